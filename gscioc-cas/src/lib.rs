@@ -1,0 +1,1 @@
+//! Symbolic derivatives in an e-graph, extracted as one straight-line program.

@@ -1,0 +1,1 @@
+//! The gscioc command line.

@@ -1,0 +1,3 @@
+//! The `gscioc` binary.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The reward and dynamics attributes of gscioc.

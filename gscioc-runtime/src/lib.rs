@@ -1,0 +1,1 @@
+//! Solve, sample and fit general-sum games of boundedly rational agents.

@@ -1,0 +1,1 @@
+//! Read recorded tracks, fit games to them and predict what comes next.

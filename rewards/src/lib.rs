@@ -1,0 +1,1 @@
+//! Ready reward terms, dynamics, games and track models for gscioc.
