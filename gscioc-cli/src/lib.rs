@@ -1,1 +1,4 @@
 //! The gscioc command line.
+
+#[allow(dead_code, unused_imports)]
+mod plot;

@@ -1,0 +1,24 @@
+//! Pictures of tracks, predictions, solutions and fits, as SVG or PNG.
+//!
+//! Each function here takes plain numbers and returns a [`Figure`]. `draw` lays figures out and renders them.
+
+mod animation;
+mod draw;
+mod predictions;
+mod progress;
+mod solution;
+mod spread;
+mod tracks;
+
+pub use animation::animation;
+pub use draw::{Figure, Format};
+pub use predictions::{Forecast, predictions};
+pub use progress::{Series, progress};
+pub use solution::{Route, solution};
+pub use tracks::{Track, tracks};
+
+/// `[x, y]`.
+pub type Point = [f64; 2];
+
+/// `[var_x, cov_xy, var_y]`.
+pub type Covariance = [f64; 3];
