@@ -1,0 +1,158 @@
+//! Typed references to a game's numbers. Their sizes are in their types, so a wrong size does not compile.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Deref;
+
+use nalgebra::{SMatrix, SVector};
+
+/// What one number of a handle stands for. Indices count through the whole game.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Source {
+    State(usize),
+    Action(usize),
+    Param(usize),
+    Context(usize),
+    Constant(f64),
+    /// An index that was selected from a handle too short for it. Using it is an error.
+    OutOfRange(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Number {
+    pub source: Source,
+    /// The [`fingerprint`] of the name it was declared under. It shows up a handle from an unrelated game,
+    /// while handles and trajectories carry over to a game that is built again in the same way.
+    pub owner: u64,
+}
+
+impl Number {
+    /// `N` consecutive numbers.
+    pub fn run<const N: usize>(source: fn(usize) -> Source, first: usize, owner: u64) -> [Self; N] {
+        std::array::from_fn(|index| Self { source: source(first + index), owner })
+    }
+}
+
+pub(crate) fn fingerprint(name: &str) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    name.hash(&mut hasher);
+    hasher.finish()
+}
+
+/// `N` plain numbers: an `f64`, an array, a vector, or a matrix of up to 6 × 6 (column by column).
+pub trait Value<const N: usize> {
+    /// The numbers, in the order in which a reward's argument of this type reads them.
+    fn numbers(self) -> [f64; N];
+}
+
+impl Value<1> for f64 {
+    fn numbers(self) -> [f64; 1] {
+        [self]
+    }
+}
+
+impl<const N: usize> Value<N> for [f64; N] {
+    fn numbers(self) -> [f64; N] {
+        self
+    }
+}
+
+impl<const N: usize> Value<N> for SVector<f64, N> {
+    fn numbers(self) -> [f64; N] {
+        self.into()
+    }
+}
+
+macro_rules! matrix_values {
+    ($($rows:literal)*) => {$( matrix_values!($rows: 2 3 4 5 6); )*};
+    ($rows:literal: $($columns:literal)*) => {$(
+        #[doc(hidden)]
+        impl Value<{ $rows * $columns }> for SMatrix<f64, $rows, $columns> {
+            fn numbers(self) -> [f64; $rows * $columns] {
+                std::array::from_fn(|index| self[index])
+            }
+        }
+    )*};
+}
+matrix_values!(1 2 3 4 5 6);
+
+macro_rules! handle {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug)]
+        pub struct $name<const N: usize>(pub(crate) [Number; N]);
+
+        impl<const N: usize> $name<N> {
+            /// One of the numbers. An index past the end is reported where the handle is used.
+            pub fn get(self, index: usize) -> $name<1> {
+                self.select([index])
+            }
+
+            /// Some of the numbers, in any order. An index past the end is reported where the handle is used.
+            pub fn select<const M: usize>(self, indices: [usize; M]) -> $name<M> {
+                let missing = |index| Number { source: Source::OutOfRange(index), owner: 0 };
+                $name(indices.map(|index| self.0.get(index).copied().unwrap_or(missing(index))))
+            }
+        }
+
+        /// Constants, in place of numbers of the game.
+        impl<const N: usize, V: Value<N>> From<V> for $name<N> {
+            fn from(value: V) -> Self {
+                Self(value.numbers().map(|value| Number { source: Source::Constant(value), owner: 0 }))
+            }
+        }
+
+        /// Joins single numbers.
+        impl<const N: usize> From<[$name<1>; N]> for $name<N> {
+            fn from(parts: [$name<1>; N]) -> Self {
+                Self(parts.map(|part| part.0[0]))
+            }
+        }
+    };
+}
+
+handle! {
+    /// `N` numbers of the joint state, for a `#[state]` argument.
+    State
+}
+handle! {
+    /// `N` numbers of the joint action, for an `#[action]` argument.
+    Action
+}
+handle! {
+    /// `N` weights that can be fitted, for a `#[param]` argument.
+    Param
+}
+handle! {
+    /// `N` known numbers that may differ by trajectory and by step, for an unmarked argument.
+    Context
+}
+
+/// A known path, such as a replayed agent's, in place of a state.
+impl<const N: usize> From<Context<N>> for State<N> {
+    fn from(context: Context<N>) -> Self {
+        Self(context.0)
+    }
+}
+
+/// Known numbers in place of an action.
+impl<const N: usize> From<Context<N>> for Action<N> {
+    fn from(context: Context<N>) -> Self {
+        Self(context.0)
+    }
+}
+
+/// An agent of a game being built. Its fields are the state and action arguments of its `#[dynamics]` function.
+#[derive(Clone, Copy, Debug)]
+pub struct Agent<H> {
+    pub(crate) index: usize,
+    pub(crate) owner: u64,
+    pub(crate) handles: H,
+}
+
+impl<H> Deref for Agent<H> {
+    type Target = H;
+
+    fn deref(&self) -> &H {
+        &self.handles
+    }
+}

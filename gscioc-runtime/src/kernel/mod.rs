@@ -1,0 +1,11 @@
+//! Generated code: what it promises, how its arguments are bound, and how it is run over many points.
+
+mod binding;
+mod contract;
+mod derivatives;
+mod run;
+
+pub use binding::{Binding, Dynamics, Numbers, Term};
+pub use contract::{Entry, Io, Kernel, Signature};
+pub use derivatives::{Derivatives, Linearisation, derivatives, linearisation};
+pub(crate) use run::{Call, Place, Points, Region, Routine, Routines, Strided};
