@@ -1,4 +1,21 @@
 //! The gscioc command line.
 
+mod commands;
+mod failure;
+#[allow(dead_code)]
+mod names;
+#[allow(dead_code)]
+mod output;
 #[allow(dead_code, unused_imports)]
 mod plot;
+#[allow(dead_code)]
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Runs the `gscioc` command line on the arguments of this process.
+pub fn main() -> ExitCode {
+    failure::report(commands::Cli::parse().run())
+}

@@ -1,3 +1,5 @@
 //! The `gscioc` binary.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    gscioc_cli::main()
+}
