@@ -7,7 +7,6 @@ pub(crate) enum Clock {
     Steady(f64),
     /// A time in seconds for each of two or more frames, both rising. A rate estimated from these would
     /// depend on later rows, so the times are kept as they are.
-    #[allow(dead_code)]
     Stamped(Vec<(i64, f64)>),
 }
 

@@ -9,7 +9,9 @@ use std::sync::OnceLock;
 
 pub(crate) use clock::Clock;
 pub use kind::Kind;
+pub(crate) use resample::LONGEST_BRIDGE;
 pub use track::Track;
+pub(crate) use track::{LARGEST_COORDINATE, LARGEST_FRAME};
 
 /// Why a [`Track`] or a [`Recording`] could not be made.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

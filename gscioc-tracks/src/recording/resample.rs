@@ -9,7 +9,7 @@ const SAME_TIME: f64 = 1e-4;
 
 /// A history reaches across rows up to this many seconds apart. After a longer absence the agent is as good
 /// as new, and its id may even have passed to someone else.
-const LONGEST_BRIDGE: f64 = 5.0;
+pub(crate) const LONGEST_BRIDGE: f64 = 5.0;
 
 impl Recording {
     /// Up to `count` positions of `track`, `period` seconds apart, oldest first and ending at `frame`.

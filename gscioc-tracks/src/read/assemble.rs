@@ -1,0 +1,88 @@
+//! From the agents of one or two files, to a recording for each case.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use super::agents::Agent;
+use super::error::{Problem, ReadError};
+use super::source::Source;
+use super::timing::Pace;
+use crate::recording::Clock;
+use crate::{Recording, Track};
+
+/// A file that has been read.
+pub(super) struct Parsed {
+    pub source: Source,
+    pub agents: Vec<Agent>,
+    pub pace: Pace,
+}
+
+/// Takes the agents out of files that belong together.
+pub(super) fn recordings(files: &mut [Parsed]) -> Result<Vec<Recording>, ReadError> {
+    let pace = common_pace(files)?;
+    let first = files[0].source.path.clone();
+    let mut cases: HashMap<String, Vec<(&Path, Agent)>> = HashMap::new();
+    for file in files {
+        for mut agent in std::mem::take(&mut file.agents) {
+            cases.entry(std::mem::take(&mut agent.case)).or_default().push((&file.source.path, agent));
+        }
+    }
+    let mut cases: Vec<_> = cases.into_iter().collect();
+    cases.sort_by(|(a, _), (b, _)| (a.len(), a).cmp(&(b.len(), b)));
+    let several = cases.len() > 1;
+    let recording = |(case, agents): (String, Vec<(&Path, Agent)>)| {
+        let clock = match pace {
+            Pace::Steady(rate) => Clock::Steady(rate),
+            Pace::Stamped => stamped_clock(&agents)?,
+            Pace::Unknown => Clock::Steady(1.0),
+        };
+        let name = if several { format!("{}#{case}", first.display()) } else { first.display().to_string() };
+        let track = |(_, agent): (_, Agent)| {
+            Track::new(agent.id, agent.kind, agent.rows.iter().map(|row| (row.frame, row.at)))
+        };
+        let tracks: Result<Vec<Track>, _> = agents.into_iter().map(track).collect();
+        let recording = tracks.and_then(|tracks| Recording::with_clock(name, clock, tracks));
+        recording.map_err(|error| Problem::new(error).in_file(&first))
+    };
+    cases.into_iter().map(recording).collect()
+}
+
+fn common_pace(files: &[Parsed]) -> Result<Pace, ReadError> {
+    let mut filled = files.iter().filter(|file| !file.agents.is_empty());
+    let Some(first) = filled.next() else {
+        return Err(Problem::new("there are no rows of tracks in this file").in_file(&files[0].source.path));
+    };
+    match filled.find(|file| file.pace != first.pace) {
+        None => Ok(first.pace),
+        Some(other) => {
+            let first = first.source.path.display();
+            let message =
+                format!("by its name it is one recording with {first}, but their frame rates differ");
+            Err(Problem::new(message).in_file(&other.source.path))
+        }
+    }
+}
+
+/// The time of each frame: that of its earliest row. Frames and times must rise together.
+fn stamped_clock(agents: &[(&Path, Agent)]) -> Result<Clock, ReadError> {
+    let mut earliest: HashMap<i64, f64> = HashMap::new();
+    let rows = || agents.iter().flat_map(|(path, agent)| agent.rows.iter().map(move |row| (*path, row)));
+    for (_, row) in rows() {
+        let time = earliest.entry(row.frame).or_insert(row.time);
+        *time = time.min(row.time);
+    }
+    let mut stamps: Vec<(i64, f64)> = earliest.into_iter().collect();
+    stamps.sort_unstable_by_key(|stamp| stamp.0);
+    let falls = stamps.windows(2).find(|pair| pair[1].1 <= pair[0].1);
+    let culprit =
+        falls.and_then(|pair| Some((pair[0].0, rows().find(|(_, row)| (row.frame, row.time) == pair[1])?)));
+    if let Some((before, (path, row))) = culprit {
+        let message = format!(
+            "frame {} is stamped no later than frame {before}. To go by frames alone, give --columns time=none and --fps",
+            row.frame
+        );
+        return Err(Problem::at(row.line, message).in_file(path));
+    }
+    // With a single frame no time passes, and any rate will do.
+    Ok(if stamps.len() > 1 { Clock::Stamped(stamps) } else { Clock::Steady(1.0) })
+}

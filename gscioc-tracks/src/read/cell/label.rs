@@ -1,0 +1,37 @@
+//! Ids, and the labels that data sets give to kinds of agent.
+
+use std::borrow::Cow;
+
+use super::whole;
+use crate::Kind;
+
+/// An id as text, with `1.0` and `1.000e+00` spelled `1`. Leading zeros stay: `07` may not be `7`.
+pub fn id(text: &str) -> Cow<'_, str> {
+    let spelled_as_float = text.contains(['.', ',', '+']);
+    match spelled_as_float.then(|| whole(text)).flatten() {
+        Some(number) => Cow::Owned(number.to_string()),
+        None if text.contains(char::is_control) => Cow::Owned(text.replace(char::is_control, " ")),
+        None => Cow::Borrowed(text),
+    }
+}
+
+const WORDS: [(Kind, &str); 4] = [
+    (Kind::Pedestrian, "pedestrian ped person people human walker adult child"),
+    (Kind::Cyclist, "cyclist bicycle bicyclist bike biker cycle scooter skater tricycle"),
+    (
+        Kind::Vehicle,
+        "vehicle veh car truck lorry bus van trailer tram taxi cart motorcycle motorcyclist motorbike moped",
+    ),
+    (Kind::Other, "other"),
+];
+
+/// The kind named by the first known word of a label: `pedestrian/bicycle` is a pedestrian, `TYPE_CYCLIST` a
+/// cyclist. But `vehicle.bicycle` is a cyclist too.
+pub fn kind(label: &str) -> Option<Kind> {
+    let label = label.to_lowercase();
+    let names = |word: &str, known: &str| word == known || word.strip_suffix('s') == Some(known);
+    let kinds = label.split(|c: char| !c.is_alphabetic()).filter_map(|word| {
+        WORDS.iter().find(|(_, words)| words.split(' ').any(|known| names(word, known))).map(|entry| entry.0)
+    });
+    kinds.reduce(|first, next| if (first, next) == (Kind::Vehicle, Kind::Cyclist) { next } else { first })
+}
