@@ -6,10 +6,12 @@ mod failure;
 mod names;
 #[allow(dead_code)]
 mod output;
+mod picture;
 #[allow(dead_code, unused_imports)]
 mod plot;
 #[allow(dead_code)]
 mod progress;
+mod reading;
 
 use std::process::ExitCode;
 

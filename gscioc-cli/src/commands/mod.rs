@@ -2,6 +2,7 @@
 
 mod completions;
 mod fit;
+mod tracks;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -17,6 +18,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Tracks(tracks::Args),
     Fit(fit::Args),
     Completions(completions::Args),
 }
@@ -24,6 +26,7 @@ enum Command {
 impl Cli {
     pub fn run(self) -> Result {
         match self.command {
+            Command::Tracks(args) => args.run(),
             Command::Fit(args) => args.run(),
             Command::Completions(args) => args.run(Cli::command()),
         }

@@ -1,0 +1,173 @@
+//! `tracks`: how track files were read.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use gscioc_tracks::{Reading, Recording, Track};
+
+use crate::failure::Result;
+use crate::output::{self, csv_text};
+use crate::picture::Picture;
+use crate::plot::{self, Format};
+use crate::reading::{self, ReadFlags};
+
+/// Show how track files are read: what was found, assumed and left out
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  gscioc tracks crowds_zara01.txt --plot zara.png
+  gscioc tracks walkers.txt --columns id,frame,x,y --unit cm --fps 16 --csv")]
+pub struct Args {
+    /// Track files or folders
+    #[arg(required = true)]
+    tracks: Vec<PathBuf>,
+
+    /// Print the rows instead, sorted and in metres: frame,id,kind,x,y
+    #[arg(long)]
+    csv: bool,
+
+    /// Draw the tracks of the first recording, as .png or .svg
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+
+    /// Play the first recording in an animated .svg
+    #[arg(long, value_name = "FILE")]
+    animate: Option<PathBuf>,
+
+    #[command(flatten)]
+    flags: ReadFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result {
+        let still = self.plot.as_deref().map(Picture::new).transpose()?;
+        let moving = self.animate.as_deref().map(animated).transpose()?;
+        let mut options = self.flags.options();
+        options.untimed = moving.is_none();
+        let reading = reading::read(&self.tracks, &options)?;
+
+        if let Some(recording) = reading.recordings.first().filter(|_| still.is_some() || moving.is_some()) {
+            if reading.recordings.len() > 1 {
+                output::warn(format_args!("only the first recording is drawn: {}", recording.name()));
+            }
+            let (title, tracks) = (title(recording), drawn(recording));
+            if let Some(still) = still {
+                still.file.apart_from(reading::files(&reading).chain(&self.animate))?;
+                still.write(&plot::tracks(&title, &tracks))?;
+            }
+            if let Some(moving) = moving {
+                moving.file.apart_from(reading::files(&reading))?;
+                moving.file.write_bytes(&plot::animation(&title, &tracks))?;
+            }
+        }
+        if !self.csv {
+            return output::print(|out| write_account(out, &reading));
+        }
+        if reading.recordings.len() > 1 {
+            let count = reading.recordings.len();
+            output::warn(format_args!(
+                "these are {count} recordings: each id starts with the number of its own"
+            ));
+        }
+        output::print(|out| write_rows(out, &reading.recordings))
+    }
+}
+
+fn animated(path: &Path) -> Result<Picture> {
+    let picture = Picture::new(path)?;
+    if picture.format != Format::Svg {
+        return Err(format!("cannot animate {}: end its name in .svg", path.display()).into());
+    }
+    Ok(picture)
+}
+
+/// The recording's name without its folders.
+pub fn title(recording: &Recording) -> String {
+    Path::new(recording.name()).file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+fn drawn(recording: &Recording) -> Vec<plot::Track> {
+    let start = recording.frames().first().copied().unwrap_or_default();
+    let drawn = |track: &Track| plot::Track {
+        name: track.id().to_owned(),
+        kind: track.kind().to_string(),
+        times: track.frames().iter().map(|&frame| recording.seconds_between(start, frame)).collect(),
+        points: track.positions().iter().map(|&at| at.into()).collect(),
+    };
+    recording.tracks().iter().map(drawn).collect()
+}
+
+fn write_rows(out: &mut dyn Write, recordings: &[Recording]) -> io::Result<()> {
+    writeln!(out, "frame,id,kind,x,y")?;
+    for (index, recording) in recordings.iter().enumerate() {
+        let prefix = if recordings.len() > 1 { format!("{}:", index + 1) } else { String::new() };
+        let agent =
+            |track: &Track| format!("{},{}", csv_text(&format!("{prefix}{}", track.id())), track.kind());
+        let mut rest: Vec<_> =
+            recording.tracks().iter().map(|track| (agent(track), track.positions().iter())).collect();
+        for &frame in recording.frames() {
+            for &track in recording.present(frame) {
+                let (agent, positions) = &mut rest[track];
+                positions.next().map_or(Ok(()), |at| writeln!(out, "{frame},{agent},{},{}", at.x, at.y))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn write_account(out: &mut dyn Write, reading: &Reading) -> io::Result<()> {
+    for source in &reading.sources {
+        writeln!(out, "{}\n  {:12}{}", source.path.display(), "format", source.format)?;
+        let notes = source.notes.iter().map(|(topic, text)| (*topic, text));
+        for (topic, text) in notes.chain(source.warnings.iter().map(|text| ("warning", text))) {
+            writeln!(out, "  {topic:12}{text}")?;
+        }
+        writeln!(out)?;
+    }
+    for error in &reading.passed_over {
+        writeln!(out, "passed over {error}\n")?;
+    }
+    let timed = reading.sources.iter().all(|source| source.timed);
+    for (index, recording) in reading.recordings.iter().enumerate() {
+        writeln!(out, "{}recording {}: {}", if index > 0 { "\n" } else { "" }, index + 1, recording.name())?;
+        write_summary(out, recording, timed)?;
+    }
+    Ok(())
+}
+
+fn write_summary(out: &mut dyn Write, recording: &Recording, timed: bool) -> io::Result<()> {
+    let (tracks, frames) = (recording.tracks(), recording.frames());
+    let (Some(&first), Some(&last)) = (frames.first(), frames.last()) else { return Ok(()) };
+    let mut kinds = BTreeMap::new();
+    tracks.iter().for_each(|track| *kinds.entry(track.kind()).or_insert(0) += 1);
+    let kinds: Vec<String> = kinds.iter().map(|(kind, count)| format!("{kind}: {count}")).collect();
+    let rows: usize = tracks.iter().map(|track| track.frames().len()).sum();
+    let single = tracks.iter().filter(|track| track.frames().len() == 1).count();
+    let gapped = tracks.iter().filter(|track| has_gap(track)).count();
+    writeln!(out, "  {:12}{rows}", "rows")?;
+    writeln!(
+        out,
+        "  {:12}{} ({}); {gapped} with a gap, {single} of one row",
+        "tracks",
+        tracks.len(),
+        kinds.join(", ")
+    )?;
+
+    let duration =
+        if timed { format!(", over {:.1} s", recording.seconds_between(first, last)) } else { String::new() };
+    writeln!(out, "  {:12}{} from {first} to {last}{duration}", "frames", frames.len())?;
+    let busiest = frames.iter().rev().max_by_key(|&&frame| recording.present(frame).len()).unwrap_or(&first);
+    writeln!(out, "  {:12}frame {busiest}, with {} present", "busiest", recording.present(*busiest).len())?;
+    for (axis, name) in ["x", "y"].into_iter().enumerate() {
+        let values = tracks.iter().flat_map(Track::positions).map(|at| at[axis]);
+        let (least, most) = values.fold((f64::MAX, f64::MIN), |(least, most), v| (least.min(v), most.max(v)));
+        writeln!(out, "  {name:12}{least:.2} to {most:.2} m")?;
+    }
+    Ok(())
+}
+
+/// Whether some step of the track is over one and a half times its shortest.
+fn has_gap(track: &Track) -> bool {
+    let steps = || track.frames().windows(2).map(|pair| pair[1] - pair[0]);
+    steps().min().zip(steps().max()).is_some_and(|(shortest, longest)| 2 * longest > 3 * shortest)
+}

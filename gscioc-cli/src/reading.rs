@@ -1,0 +1,89 @@
+//! The flags of every command that reads tracks.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use gscioc_tracks::{Columns, Kind, LengthUnit, ReadOptions, Reading, TimeUnit};
+
+use crate::failure::Result;
+use crate::output;
+use crate::progress::Progress;
+
+/// A folder's files often share a warning. Past this many, the rest are only counted.
+const MOST_WARNINGS: usize = 10;
+
+const KINDS: [Kind; 4] = [Kind::Pedestrian, Kind::Cyclist, Kind::Vehicle, Kind::Other];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "What a track file leaves open")]
+pub struct ReadFlags {
+    /// Frame numbers per second
+    #[arg(long, value_name = "RATE", value_parser = frame_rate, allow_negative_numbers = true)]
+    fps: Option<f64>,
+
+    /// The unit of the coordinates: m, cm, mm, km, ft, in, or its length in metres
+    #[arg(long)]
+    unit: Option<LengthUnit>,
+
+    /// The unit of the times: s, ms, us, ns or min
+    #[arg(long, value_name = "UNIT")]
+    time_unit: Option<TimeUnit>,
+
+    /// What the columns hold, in order (id,frame,_,x,y) or by name or number (id=walker,x=3,kind=none)
+    #[arg(long, value_name = "LIST")]
+    columns: Option<Columns>,
+
+    /// What the agents are
+    #[arg(long, value_parser = kind())]
+    kind: Option<Kind>,
+
+    /// Leave out rows whose position is empty or NaN
+    #[arg(long)]
+    skip_missing: bool,
+}
+
+impl ReadFlags {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.frame_rate = self.fps;
+        options.unit = self.unit;
+        options.time_unit = self.time_unit;
+        options.columns = self.columns.clone().unwrap_or_default();
+        options.kind = self.kind;
+        options.skip_missing = self.skip_missing;
+        options
+    }
+}
+
+/// Reads tracks, and passes on the warnings.
+pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
+    let progress = Progress::spinner("reading");
+    let reading = gscioc_tracks::read(paths, options)?;
+    drop(progress);
+    let passed_over = reading.passed_over.iter().map(|error| format!("passed over {error}"));
+    let of_files = (reading.sources.iter())
+        .flat_map(|file| file.warnings.iter().map(|warning| format!("{}: {warning}", file.path.display())));
+    let warnings: Vec<String> = of_files.chain(passed_over).collect();
+    warnings.iter().take(MOST_WARNINGS).for_each(output::warn);
+    if warnings.len() > MOST_WARNINGS {
+        output::warn(format_args!("and {} more; `tracks` lists them all", warnings.len() - MOST_WARNINGS));
+    }
+    Ok(reading)
+}
+
+/// The files that were read, which no output may overwrite.
+pub fn files(reading: &Reading) -> impl Iterator<Item = &PathBuf> {
+    reading.sources.iter().map(|source| &source.path)
+}
+
+fn frame_rate(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|rate| (1e-6..=1e9).contains(rate))
+        .ok_or("give a positive number, such as 25 or 29.97")
+}
+
+fn kind() -> impl TypedValueParser<Value = Kind> {
+    let named = |name: String| KINDS.into_iter().find(|kind| kind.name() == name).unwrap_or(Kind::Other);
+    PossibleValuesParser::new(KINDS.map(Kind::name)).map(named)
+}
