@@ -25,7 +25,7 @@ pub struct ReadFlags {
     #[arg(long)]
     unit: Option<LengthUnit>,
 
-    /// The unit of the times: s, ms, us, ns or min
+    /// The unit of the times: s, ms, us, ns, min or day
     #[arg(long, value_name = "UNIT")]
     time_unit: Option<TimeUnit>,
 

@@ -75,8 +75,8 @@ impl Agents {
     }
 
     fn introduce(&mut self, who: Identity, line: u64) -> Result<usize, String> {
-        if ["", "nan", "null"].iter().any(|word| word.eq_ignore_ascii_case(who.id)) {
-            return Err("the row has no id".to_owned());
+        if cell::is_no_id(who.id) {
+            return Err(format!("the row has no id, but {}", quoted(who.id)));
         }
         let (known, _) =
             *self.labels.entry(who.label.to_owned()).or_insert_with(|| (cell::kind(who.label), line));
@@ -152,9 +152,12 @@ pub(super) fn steps(agents: &[Agent]) -> impl Iterator<Item = (&Row, &Row)> {
     agents.iter().flat_map(|agent| agent.rows.iter().zip(agent.rows.iter().skip(1)))
 }
 
-/// The median of the first values: enough to judge a file by, and quick on a large one.
+/// Enough rows to judge a file by, and quick on a large one.
+pub(super) const SAMPLE: usize = 100_000;
+
+/// The median of the first [`SAMPLE`] values.
 pub(super) fn typical(values: impl Iterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<f64> = values.take(100_000).collect();
+    let mut values: Vec<f64> = values.take(SAMPLE).collect();
     let middle = values.len().checked_sub(1)? / 2;
     Some(*values.select_nth_unstable_by(middle, f64::total_cmp).1)
 }

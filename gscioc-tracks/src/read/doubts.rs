@@ -1,15 +1,24 @@
 //! Signs that an assumption about a file was wrong. They only warn, and change no number.
 
-use super::agents::{Agent, Row, steps, typical};
+use super::agents::{Agent, Row, SAMPLE, steps, typical};
 use super::source::Source;
 use super::timing::Pace;
 use crate::Kind;
 use crate::recording::LONGEST_BRIDGE;
 
+/// Fewer agents or rows than this may look odd by chance.
+const FEWEST: usize = 10;
+
 pub(super) fn raise(agents: &[Agent], pace: Pace, unit_assumed: bool, source: &mut Source) {
     if let Some(line) = frames_and_ids_swapped(agents) {
         source.warn(format_args!(
             "the tracks jump about, as on line {line}. If the id comes first, give --columns id,frame,x,y"
+        ));
+    }
+    if let Some(line) = out_of_step(agents) {
+        source.warn(format_args!(
+            "agents are seen at different moments, as on line {line}, and only those in one frame interact. \
+             Times within a quarter of a frame of each other share one with --fps"
         ));
     }
     let seconds = |row: &Row, next: &Row| match pace {
@@ -35,7 +44,6 @@ pub(super) fn raise(agents: &[Agent], pace: Pace, unit_assumed: bool, source: &m
 
 /// A line of a file in which the next id in the same frame is far nearer than the same id in the next frame.
 fn frames_and_ids_swapped(agents: &[Agent]) -> Option<u64> {
-    const FEWEST: usize = 10;
     let neighbours = agents.windows(2).flat_map(|pair| {
         pair[0].rows.iter().filter_map(|row| {
             let other = pair[1].rows.binary_search_by_key(&row.frame, |other| other.frame).ok()?;
@@ -46,6 +54,24 @@ fn frames_and_ids_swapped(agents: &[Agent]) -> Option<u64> {
     let along = typical(steps(agents).map(|(row, next)| distance(row, next)))?;
     let (_, jump) = steps(agents).find(|(row, next)| distance(row, next) >= along)?;
     (along > 1.5 * across).then_some(jump.line)
+}
+
+/// A line of a file in which agents who are there together mostly share no frame.
+fn out_of_step(agents: &[Agent]) -> Option<u64> {
+    let meanwhile = || {
+        agents.windows(2).flat_map(|pair| {
+            pair[0].rows.iter().filter_map(|row| {
+                match pair[1].rows.binary_search_by_key(&row.frame, |other| other.frame) {
+                    Ok(_) => Some(None),
+                    Err(place) => (place > 0 && place < pair[1].rows.len()).then_some(Some(row.line)),
+                }
+            })
+        })
+    };
+    let (rows, alone) = meanwhile()
+        .take(SAMPLE)
+        .fold((0, 0), |(rows, alone), line| (rows + 1, alone + usize::from(line.is_some())));
+    (rows >= FEWEST && 4 * alone > 3 * rows).then(|| meanwhile().flatten().next())?
 }
 
 fn distance(from: &Row, to: &Row) -> f64 {

@@ -12,6 +12,14 @@ const BLOCK: u64 = 1 << 18;
 /// Keeps a file without line ends from filling the memory.
 pub(super) const LONGEST_LINE: usize = 1 << 20;
 
+/// A file with more lines than this above its first row is taken for something else.
+pub(super) const MOST_REMARKS: usize = 10_000;
+
+pub(super) struct Line {
+    pub number: u64,
+    pub text: String,
+}
+
 pub(super) struct Lines<'a> {
     input: Box<dyn Read + 'a>,
     utf16: Option<Decoder>,
@@ -59,6 +67,25 @@ impl<'a> Lines<'a> {
         Ok(Some((self.number, &self.line)))
     }
 
+    /// Takes the comments that come next.
+    pub fn comments(&mut self) -> Result<Vec<Line>, Problem> {
+        let mut comments = Vec::new();
+        while let Some((number, text)) = self.next()? {
+            if comment(text).is_none() || comments.len() == MOST_REMARKS {
+                self.put_back();
+                break;
+            }
+            comments.push(Line { number, text: text.to_owned() });
+        }
+        Ok(comments)
+    }
+
+    /// The line that [`next`](Self::next) will give.
+    pub fn peek(&mut self) -> Result<Option<&str>, Problem> {
+        self.repeat = self.next()?.is_some();
+        Ok(self.repeat.then_some(&self.line))
+    }
+
     /// Makes [`next`](Self::next) give the same line again.
     pub fn put_back(&mut self) {
         self.repeat = true;
@@ -69,7 +96,7 @@ impl<'a> Lines<'a> {
             source.note("encoding", decoder.encoding().name());
         }
         if let Some(line) = self.first_legacy_line {
-            source.note("encoding", format_args!("Windows-1252, assumed because line {line} is not UTF-8"));
+            source.warn(format_args!("line {line} is not UTF-8, and is read as Windows-1252"));
         }
     }
 
@@ -126,6 +153,14 @@ impl<'a> Lines<'a> {
             }
         }
     }
+}
+
+/// The text of a comment, without its mark. A spreadsheet may have put it in quotes.
+pub(super) fn comment(line: &str) -> Option<&str> {
+    let line = line.trim_start();
+    let unquoted = line.strip_prefix('"').unwrap_or(line);
+    matches!(unquoted.as_bytes(), [b'#' | b'%', ..] | [b'/', b'/', ..])
+        .then(|| line.trim_start_matches(['#', '%', '/']))
 }
 
 /// Also true of a spreadsheet's empty row, and of the end-of-file mark of DOS.

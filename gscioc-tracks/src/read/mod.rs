@@ -111,15 +111,11 @@ fn parse(path: &Path, group: &[Listed], options: &ReadOptions) -> Result<Parsed,
     let (kind, reason) = unlabelled_kind(path, other, options);
     let mut agents = Agents::new(kind);
 
-    let is_json = lines
-        .next()?
-        .ok_or_else(|| Problem::new("the file is empty").foreign())?
-        .1
-        .trim_start()
-        .starts_with('{');
-    lines.put_back();
+    lines.peek()?.ok_or_else(|| Problem::new("the file is empty").foreign())?;
+    let comments = lines.comments()?;
+    let is_json = lines.peek()?.is_some_and(|line| line.trim_start().starts_with('{'));
     let read_rows = if is_json { trajnet::read } else { table::read };
-    let contents = read_rows(&mut lines, options, &mut agents, &mut source)?;
+    let contents = read_rows(&mut lines, comments, options, &mut agents, &mut source)?;
 
     lines.describe(&mut source);
     if contents.labelled {

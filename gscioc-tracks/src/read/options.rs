@@ -72,18 +72,19 @@ impl FromStr for LengthUnit {
     }
 }
 
-/// A unit of time. It parses from `s`, `ms`, `us`, `ns` or `min`.
+/// A unit of time. It parses from `s`, `ms`, `us`, `ns`, `min` or `day`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TimeUnit {
     per_second: f64,
 }
 
-const TIMES: [(f64, &[&str]); 5] = [
+const TIMES: [(f64, &[&str]); 6] = [
     (1.0, &["seconds", "s", "sec", "secs", "second"]),
     (1e3, &["milliseconds", "ms", "msec", "millis", "millisecond"]),
     (1e6, &["microseconds", "us", "µs", "μs", "usec", "micros", "microsecond"]),
     (1e9, &["nanoseconds", "ns", "nsec", "nanos", "nanosecond"]),
     (1.0 / 60.0, &["minutes", "min", "minute"]),
+    (1.0 / 86_400.0, &["days", "day"]),
 ];
 
 impl TimeUnit {
@@ -111,7 +112,7 @@ impl FromStr for TimeUnit {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        Self::named(text).ok_or_else(|| "give s, ms, us, ns or min".to_owned())
+        Self::named(text).ok_or_else(|| "give s, ms, us, ns, min or day".to_owned())
     }
 }
 

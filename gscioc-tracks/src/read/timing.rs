@@ -6,6 +6,10 @@ use super::options::{ReadOptions, TimeUnit};
 use super::source::Source;
 use crate::recording::LONGEST_BRIDGE;
 
+/// Rows less than this many seconds apart would share a millisecond. Their times are more likely in days, as a
+/// spreadsheet counts them.
+const SHORTEST_STEP: f64 = 0.0009;
+
 /// What a file says of time.
 pub(super) struct Timing {
     pub has_frames: bool,
@@ -130,7 +134,7 @@ fn to_seconds(
     source: &mut Source,
 ) -> Result<(), Problem> {
     let Times::Numbers(stated) = times else {
-        source.note("times", "dates or times of day");
+        source.note("times", "dates or times of day, counted from 1970 or from midnight");
         return Ok(());
     };
     let (unit, reason) = match (stated, options.time_unit) {
@@ -143,10 +147,11 @@ fn to_seconds(
         (None, Some(given)) => (given, "from --time-unit"),
         (None, None) => {
             let unit = TimeUnit::of_unix_time(rows(agents).map(|row| row.time).fold(f64::INFINITY, f64::min));
-            if let Some(step) = typical_interval(agents).filter(|&step| unit.seconds(step) > LONGEST_BRIDGE) {
+            let unlikely = |step: &f64| !(SHORTEST_STEP..=LONGEST_BRIDGE).contains(&unit.seconds(*step));
+            if let Some(step) = typical_interval(agents).filter(unlikely) {
+                let advice = if step > 1.0 { "ms. If they are frame numbers, give --fps" } else { "day" };
                 let message = format!(
-                    "the times step by {step} and have no unit: give one, as in --time-unit ms. \
-                     If they are frame numbers, give --fps"
+                    "the times step by {step} and have no unit: give one, as in --time-unit {advice}"
                 );
                 return Err(Problem::at(rows(agents).next().map_or(1, |row| row.line), message));
             }

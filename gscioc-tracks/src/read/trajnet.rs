@@ -5,7 +5,7 @@ use serde_json::value::RawValue;
 
 use super::agents::{Agents, Identity, Row};
 use super::error::{Problem, quoted};
-use super::lines::Lines;
+use super::lines::{Line, Lines};
 use super::options::{LengthUnit, ReadOptions};
 use super::source::{Source, Tally};
 use super::timing::{Rate, Timing};
@@ -36,6 +36,7 @@ struct Point<'a> {
 /// Reads the rows into `agents`. Scenes are only windows onto the same tracks, so the file is one recording.
 pub(super) fn read(
     lines: &mut Lines,
+    comments: Vec<Line>,
     options: &ReadOptions,
     agents: &mut Agents,
     source: &mut Source,
@@ -80,6 +81,9 @@ pub(super) fn read(
         agents.add(Identity { case: "", id, label: "" }, row).map_err(|why| Problem::at(line, why))?;
     }
     source.format = "TrajNet++";
+    if !comments.is_empty() {
+        source.note("left out", "the comments at the top");
+    }
     let reason = if options.unit.is_some() { "from --unit" } else { "assumed; change it with --unit" };
     source.note("unit", format_args!("{}, {reason}", unit.name()));
     if let Some(rows) = missing.describe("row with no position", "rows with no position") {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::whole;
+use super::{is_missing, whole};
 use crate::Kind;
 
 /// An id as text, with `1.0` and `1.000e+00` spelled `1`. Leading zeros stay: `07` may not be `7`.
@@ -13,6 +13,14 @@ pub fn id(text: &str) -> Cow<'_, str> {
         None if text.contains(char::is_control) => Cow::Owned(text.replace(char::is_control, " ")),
         None => Cow::Borrowed(text),
     }
+}
+
+/// Whether a cell holds what programs and spreadsheets put in place of an id. Rows of many agents may share it.
+pub fn is_no_id(text: &str) -> bool {
+    let spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
+    is_missing(text)
+        || spreadsheet_error
+        || ["inf", "total"].iter().any(|word| word.eq_ignore_ascii_case(text))
 }
 
 const WORDS: [(Kind, &str); 4] = [

@@ -2,14 +2,23 @@
 
 use crate::read::error::quoted;
 
-/// A finite number, with a decimal point or comma.
+/// A finite number, with a decimal point or comma. Thousands may be marked where that cannot mislead.
 pub fn number(text: &str) -> Option<f64> {
-    let value = text.parse().ok().or_else(|| {
-        // In `780, 1` the comma parts two cells.
-        let plain = (!text.ends_with(',')).then(|| text.replace(',', ".").replace('\u{2212}', "-"));
-        plain?.parse().ok()
+    text.parse().ok().or_else(|| plainly(text)?.parse().ok()).filter(|value: &f64| value.is_finite())
+}
+
+/// Spells `−1.234,5` as `-1234.5`.
+fn plainly(text: &str) -> Option<String> {
+    let (integer, rest) = text.split_at(text.rfind(['.', ',']).unwrap_or(text.len()));
+    let is_grouping = |c: char| !rest.starts_with(c) && matches!(c, '.' | ',' | '\'' | '\u{a0}' | '\u{202f}');
+    // In `780, 1` the comma parts two cells.
+    let sound = rest != "," && integer.split(is_grouping).skip(1).all(|group| group.len() == 3);
+    let plain = integer.chars().filter(|&c| !is_grouping(c)).chain(rest.chars()).map(|c| match c {
+        ',' => '.',
+        '\u{2212}' => '-',
+        c => c,
     });
-    value.filter(|value: &f64| value.is_finite())
+    sound.then(|| plain.collect())
 }
 
 /// A whole number, however it is spelled: `780`, `780.0` or `7.8e+02`.
@@ -34,7 +43,7 @@ pub struct DecimalMark {
 impl DecimalMark {
     /// Checks a number that stands on `line`.
     pub fn check(&mut self, text: &str, line: u64) -> Result<(), String> {
-        let Some(mark) = text.bytes().find(|byte| matches!(byte, b'.' | b',')) else { return Ok(()) };
+        let Some(mark) = text.bytes().rfind(|byte| matches!(byte, b'.' | b',')) else { return Ok(()) };
         let (first, first_line) = *self.first.get_or_insert((mark, line));
         if mark == first {
             return Ok(());

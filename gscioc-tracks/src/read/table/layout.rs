@@ -1,10 +1,11 @@
 //! What a table's format is, and what its columns hold.
 
-use super::preamble::{Preamble, comment};
+use super::preamble::Preamble;
 use super::remarks;
 use crate::read::cell;
 use crate::read::columns::{Assignment, Heading, Role, is_unusable_unit};
 use crate::read::error::{Problem, quoted};
+use crate::read::lines::comment;
 use crate::read::options::{LengthUnit, ReadOptions, TimeUnit};
 use crate::read::source::Source;
 use crate::read::timing::Rate;
@@ -54,7 +55,7 @@ impl Layout {
         let (format, headings) = match &preamble.header {
             Some(header) => {
                 let in_comment = comment(&header.line.text).is_some();
-                (by_header(&header.headings, in_comment && stated_rate.is_some()), header.headings.clone())
+                (by_header(&header.headings, in_comment, stated_rate.is_some()), header.headings.clone())
             }
             None => by_first_row(preamble, stated_rate.is_some(), options)
                 .map_err(|why| problem(why).foreign())?,
@@ -138,7 +139,7 @@ impl Layout {
     }
 }
 
-fn by_header(headings: &[Heading], juelich_comments: bool) -> Format {
+fn by_header(headings: &[Heading], in_comment: bool, states_rate: bool) -> Format {
     let has = |stems: &[&str]| stems.iter().all(|stem| headings.iter().any(|heading| heading.stem == *stem));
     if has(&["id", "frame", "label", "xest", "yest"]) {
         Format::Citr
@@ -146,7 +147,9 @@ fn by_header(headings: &[Heading], juelich_comments: bool) -> Format {
         Format::Interaction
     } else if has(&["recordingid", "trackid", "frame", "xcenter", "ycenter"]) {
         Format::InD
-    } else if juelich_comments && headings[0].stem.ends_with("id") && has(&["z"]) {
+    } else if in_comment && headings.len() == 4 && headings[0].stem.starts_with("frame") {
+        Format::EthUcy
+    } else if in_comment && states_rate && headings[0].stem.ends_with("id") && has(&["z"]) {
         Format::Juelich
     } else {
         Format::Plain

@@ -16,7 +16,7 @@ use super::agents::Agents;
 use super::cell;
 use super::columns::Role;
 use super::error::{Problem, quoted};
-use super::lines::{LONGEST_LINE, Lines};
+use super::lines::{LONGEST_LINE, Line, Lines, comment};
 use super::options::ReadOptions;
 use super::source::{Source, Tally};
 use super::timing::{Times, Timing};
@@ -24,11 +24,12 @@ use super::timing::{Times, Timing};
 /// Reads the rows of a table into `agents`.
 pub(super) fn read(
     lines: &mut Lines,
+    comments: Vec<Line>,
     options: &ReadOptions,
     agents: &mut Agents,
     source: &mut Source,
 ) -> Result<Contents, Problem> {
-    let preamble = Preamble::read(lines, &options.columns)?;
+    let preamble = Preamble::read(lines, comments, &options.columns)?;
     let mut layout = Layout::of(&preamble, options, source)?;
     if layout.format == Format::InD {
         layout.rate = ind::frame_rate(&source.path)?.unwrap_or(layout.rate);
@@ -44,7 +45,7 @@ pub(super) fn read(
             left_out.headers.add(line);
             continue;
         }
-        if let Some(comment) = preamble::comment(text) {
+        if let Some(comment) = comment(text) {
             left_out.add_comment(line, comment, preamble.separator, &layout);
             continue;
         }

@@ -4,16 +4,8 @@ use super::cells::Separator;
 use crate::read::cell;
 use crate::read::columns::{Columns, Heading};
 use crate::read::error::{Problem, quoted};
-use crate::read::lines::Lines;
+use crate::read::lines::{Line, Lines, MOST_REMARKS, comment};
 use crate::read::options::{LengthUnit, TimeUnit};
-
-/// A file with more lines than this above its first row is taken for something else.
-const MOST_LINES: usize = 10_000;
-
-pub struct Line {
-    pub number: u64,
-    pub text: String,
-}
 
 pub struct Preamble {
     /// Titles and comments.
@@ -29,22 +21,13 @@ pub struct Header {
     pub headings: Vec<Heading>,
 }
 
-/// The text of a comment, without its mark.
-pub fn comment(line: &str) -> Option<&str> {
-    let line = line.trim_start();
-    let unquoted = line.strip_prefix('"').unwrap_or(line);
-    (unquoted.starts_with(['#', '%']) || unquoted.starts_with("//"))
-        .then(|| line.trim_start_matches(['#', '%', '/']))
-}
-
 impl Preamble {
-    /// Reads up to the first row, and leaves that to be read next.
-    pub fn read(lines: &mut Lines, columns: &Columns) -> Result<Self, Problem> {
-        let mut above: Vec<Line> = Vec::new();
+    /// Reads on from the lines `above` up to the first row, and leaves that to be read next.
+    pub fn read(lines: &mut Lines, mut above: Vec<Line>, columns: &Columns) -> Result<Self, Problem> {
         let mut header: Option<usize> = None;
         let mut units = None;
         let mut first_row = None;
-        while let Some((number, text)) = lines.next()?.filter(|_| above.len() < MOST_LINES) {
+        while let Some((number, text)) = lines.next()?.filter(|_| above.len() < MOST_REMARKS) {
             let line = Line { number, text: text.to_owned() };
             if comment(text).is_some() || text.chars().all(|c| "-=+| \t".contains(c)) {
                 above.push(line);
@@ -91,7 +74,9 @@ impl Header {
                 "cannot tell which unit is whose: write - for a column with none",
             ));
         }
-        for (heading, unit) in self.headings.iter_mut().zip(cells).filter(|(_, unit)| !unit.is_empty()) {
+        for (heading, unit) in
+            self.headings.iter_mut().zip(cells).filter(|(_, unit)| !matches!(bare(unit), "" | "-"))
+        {
             heading.unit = Some(bare(unit).to_lowercase());
         }
         Ok(())
@@ -102,13 +87,15 @@ fn bare(unit: &str) -> &str {
     unit.trim_matches(['[', ']', '(', ')'])
 }
 
+/// Every row of tracks has digits, and no unit has but in a power.
 fn is_row_of_units(line: &str) -> bool {
-    let is_unit =
-        |cell: &&str| LengthUnit::named(bare(cell)).is_some() || TimeUnit::named(bare(cell)).is_some();
-    row_separator(line, &Columns::default()).is_none()
-        && Separator::ALL
-            .iter()
-            .any(|separator| separator.cells(line).into_iter().filter(is_unit).count() >= 2)
+    let is_unit = |cell: &&str| {
+        let known = LengthUnit::named(bare(cell)).is_some() || TimeUnit::named(bare(cell)).is_some();
+        known || bare(cell) == "-" || cell.starts_with('[')
+    };
+    let has_units = |separator: &Separator| separator.cells(line).iter().any(is_unit);
+    !line.replace("s2", "").replace("^2", "").contains(|c: char| c.is_ascii_digit())
+        && Separator::ALL.iter().any(has_units)
 }
 
 fn headings(line: &str, separator: Separator) -> Vec<Heading> {
@@ -185,7 +172,9 @@ fn unmarked_header(
         };
         let headings = headings(text, parted);
         // A title may well have as many words as the table has columns.
-        let is_title = parted == Separator::Spaces && columns.recognised(&headings) < 2;
+        let fractions =
+            headings.iter().filter_map(|name| cell::number(&name.text)).any(|value| value.fract() != 0.0);
+        let is_title = parted == Separator::Spaces && columns.recognised(&headings) < 2 && !fractions;
         (headings.len() == width && !is_title).then_some((index, headings))
     };
     in_comment.or_else(unknown)

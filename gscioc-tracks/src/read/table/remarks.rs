@@ -1,7 +1,7 @@
 //! The frame rate and the unit, where titles or comments state them.
 
-use super::preamble::Line;
 use crate::read::cell;
+use crate::read::lines::Line;
 use crate::read::options::LengthUnit;
 
 /// From `framerate: 25`, `frame rate = 29.97 Hz`, `fps 16` or `25 fps`, with the line.
