@@ -1,1 +1,51 @@
-//! The reward and dynamics attributes of gscioc.
+//! The `#[reward]` and `#[dynamics]` attributes. Use them through `gscioc-runtime`, which re-exports them.
+//!
+//! A function passes through four stages: `signature` reads its arguments, `lower` runs its body on symbols,
+//! `gscioc-cas` differentiates the result, and `emit` writes the module that stands beside it.
+
+mod emit;
+mod expand;
+mod limits;
+mod lower;
+mod options;
+mod shape;
+mod signature;
+mod sizes;
+
+use proc_macro::TokenStream;
+
+use crate::signature::Kind;
+
+/// Differentiates a reward while compiling.
+///
+/// Mark each argument `#[state]`, `#[action]`, `#[param]` or `#[param(positive)]`. An unmarked one is context:
+/// known, and not fitted. The function stays as it is, and a module of the same name appears beside it:
+///
+/// | Item | Meaning |
+/// |---|---|
+/// | `on(..)` | The reward as a term of a game, given a handle or a constant for each argument |
+/// | `derivatives(..)` | Its value, gradient and Hessian by the state and action numbers, in the order written |
+/// | `SOURCE` | The code of `derivatives` |
+/// | `OPERATIONS` | How many arithmetic operations that code takes |
+///
+/// If `gscioc-runtime` goes by another name, give its path: `#[reward(crate = my_runtime)]`.
+#[proc_macro_attribute]
+pub fn reward(options: TokenStream, function: TokenStream) -> TokenStream {
+    expand::expand(Kind::Reward, options.into(), function.into()).into()
+}
+
+/// Differentiates an agent's dynamics while compiling.
+///
+/// The arguments are marked as for [`macro@reward`]. The function returns the next state: one value that holds
+/// every state number, or a tuple with a value for each state argument. Its module has:
+///
+/// | Item | Meaning |
+/// |---|---|
+/// | `with(..)` | The dynamics for a game's agent, given the parameter and context arguments |
+/// | `Handles` | That agent's state and action arguments, by name |
+/// | `derivatives(..)` | The next state, and its Jacobian by the state and action numbers in the order written |
+/// | `SOURCE`, `OPERATIONS` | As for a reward |
+#[proc_macro_attribute]
+pub fn dynamics(options: TokenStream, function: TokenStream) -> TokenStream {
+    expand::expand(Kind::Dynamics, options.into(), function.into()).into()
+}

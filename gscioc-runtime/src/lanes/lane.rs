@@ -34,6 +34,14 @@ pub trait Lane:
         self.zip(self, |x, _| function(x))
     }
     #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self::select(other.less(self) | !self.equal(self), other, self)
+    }
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self::select(self.less(other) | !self.equal(self), other, self)
+    }
+    #[inline(always)]
     fn sin(self) -> Self {
         self.sin_cos().0
     }

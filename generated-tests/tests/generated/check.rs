@@ -1,0 +1,265 @@
+//! Checks every generated method of one function against finite differences of the step below it.
+
+use std::fmt::Debug;
+
+use gscioc_runtime::__private::{Entry, Io, Kernel};
+use gscioc_runtime::nalgebra::SMatrix;
+use gscioc_runtime::{Derivatives, Linearisation};
+
+/// Defines a reward or dynamics inside a test, and checks it at a few points.
+macro_rules! checked {
+    ($(#[$kind:ident] fn $name:ident($($(#[$($role:tt)*])? $argument:ident: $ty:ty),* $(,)?) -> $result:ty $body:block)*) => {$(
+        #[test]
+        fn $name() {
+            #[gscioc_runtime::$kind]
+            fn formula($($(#[$($role)*])? $argument: $ty),*) -> $result $body
+
+            use crate::check::{Numbers, Role, Subject};
+            let roles = [$((Role::of(stringify!($($($role)*)?)), <$ty>::COUNT)),*];
+            Subject::new::<formula::Formula>(
+                &roles,
+                &|mut numbers| formula($(<$ty>::take(&mut numbers)),*).list(),
+                &|mut numbers| formula::derivatives($(<$ty>::take(&mut numbers)),*).into(),
+            )
+            .check();
+        }
+    )*};
+}
+
+/// A type made of numbers.
+pub trait Numbers: Sized {
+    const COUNT: usize;
+    fn take(numbers: &mut &[f64]) -> Self;
+    fn list(&self) -> Vec<f64>;
+}
+
+impl Numbers for f64 {
+    const COUNT: usize = 1;
+    fn take(numbers: &mut &[f64]) -> Self {
+        *numbers.split_off_first().unwrap()
+    }
+    fn list(&self) -> Vec<f64> {
+        vec![*self]
+    }
+}
+
+impl<T: Numbers, const N: usize> Numbers for [T; N] {
+    const COUNT: usize = T::COUNT * N;
+    fn take(numbers: &mut &[f64]) -> Self {
+        std::array::from_fn(|_| T::take(numbers))
+    }
+    fn list(&self) -> Vec<f64> {
+        self.iter().flat_map(T::list).collect()
+    }
+}
+
+impl<A: Numbers, B: Numbers> Numbers for (A, B) {
+    const COUNT: usize = A::COUNT + B::COUNT;
+    fn take(numbers: &mut &[f64]) -> Self {
+        (A::take(numbers), B::take(numbers))
+    }
+    fn list(&self) -> Vec<f64> {
+        [self.0.list(), self.1.list()].concat()
+    }
+}
+
+impl<const R: usize, const C: usize> Numbers for SMatrix<f64, R, C> {
+    const COUNT: usize = R * C;
+    fn take(numbers: &mut &[f64]) -> Self {
+        <[[f64; R]; C]>::take(numbers).into()
+    }
+    fn list(&self) -> Vec<f64> {
+        self.as_slice().to_vec()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Variable,
+    Param,
+    Context,
+}
+
+impl Role {
+    pub fn of(mark: &str) -> Self {
+        match mark {
+            "" => Self::Context,
+            "state" | "action" => Self::Variable,
+            _ => Self::Param,
+        }
+    }
+}
+
+/// Every entry that `derivatives` returns, zeros included.
+pub struct Dense(Vec<(Entry, f64)>);
+
+impl<const N: usize> From<Derivatives<N>> for Dense {
+    fn from(all: Derivatives<N>) -> Self {
+        let first = (0..N).map(|i| (Entry::First(0, i), all.gradient[i]));
+        let second = (0..N * N).map(|i| (Entry::Second(i / N, i % N), all.hessian[(i / N, i % N)]));
+        Self([(Entry::Value(0), all.value)].into_iter().chain(first).chain(second).collect())
+    }
+}
+
+impl<const S: usize, const N: usize> From<Linearisation<S, N>> for Dense {
+    fn from(all: Linearisation<S, N>) -> Self {
+        let first = (0..S * N).map(|i| (Entry::First(i / N, i % N), all.jacobian[(i / N, i % N)]));
+        Self((0..S).map(|row| (Entry::Value(row), all.value[row])).chain(first).collect())
+    }
+}
+
+impl Dense {
+    fn get(&self, wanted: Entry) -> f64 {
+        self.0.iter().find(|(entry, _)| *entry == wanted).unwrap().1
+    }
+}
+
+/// A kernel's buffers for one point.
+struct Buffers {
+    inputs: Vec<f64>,
+    prepared: Vec<f64>,
+    outputs: Vec<f64>,
+}
+
+fn adjoint(entry: usize) -> f64 {
+    (1.0 + entry as f64).sin()
+}
+
+impl Io for Buffers {
+    type Lane = f64;
+    fn constant(&self, value: f64) -> f64 {
+        value
+    }
+    fn input(&self, index: usize) -> f64 {
+        self.inputs[index]
+    }
+    fn prepared(&self, index: usize) -> f64 {
+        self.prepared[index]
+    }
+    fn adjoint(&self, entry: usize) -> f64 {
+        adjoint(entry)
+    }
+    fn add(&mut self, index: usize, value: f64) {
+        self.outputs[index] += value;
+    }
+}
+
+/// What a kernel's four methods give at one point.
+#[derive(Debug)]
+pub struct Outputs {
+    pub values: Vec<f64>,
+    pub entries: Vec<f64>,
+    pub by_params: Vec<f64>,
+    pub by_variables: Vec<f64>,
+}
+
+pub fn run<K: Kernel>(variables: &[f64], params: &[f64], context: &[f64]) -> Outputs {
+    let mut prepared = vec![f64::NAN; K::SIGNATURE.prepared];
+    K::prepare(params, &mut prepared);
+    let call = |method: fn(&mut Buffers), outputs: usize| {
+        let inputs = [variables, context].concat();
+        let mut buffers = Buffers { inputs, prepared: prepared.clone(), outputs: vec![0.0; outputs] };
+        method(&mut buffers);
+        buffers.outputs
+    };
+    let entries = K::SIGNATURE.entries;
+    Outputs {
+        values: call(K::values, entries.iter().filter(|entry| matches!(entry, Entry::Value(_))).count()),
+        entries: call(K::expand, entries.len()),
+        by_params: call(K::pull_params, params.len()),
+        by_variables: call(K::pull_variables, variables.len()),
+    }
+}
+
+/// A function and all that was generated from it. Each takes the arguments' numbers in the order written.
+pub struct Subject<'a> {
+    roles: Vec<Role>,
+    function: &'a dyn Fn(&[f64]) -> Vec<f64>,
+    derivatives: &'a dyn Fn(&[f64]) -> Dense,
+    entries: &'static [Entry],
+    kernel: fn(&[f64], &[f64], &[f64]) -> Outputs,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new<K: Kernel>(
+        roles: &[(Role, usize)],
+        function: &'a dyn Fn(&[f64]) -> Vec<f64>,
+        derivatives: &'a dyn Fn(&[f64]) -> Dense,
+    ) -> Self {
+        let roles = roles.iter().flat_map(|&(role, count)| vec![role; count]).collect();
+        Self { roles, function, derivatives, entries: K::SIGNATURE.entries, kernel: run::<K> }
+    }
+
+    /// Parameters are drawn from 0.5 to 1.5, and the rest from -2 to 2.
+    pub fn check(&self) {
+        for seed in 0..24 {
+            let draw = |(index, role): (usize, &Role)| {
+                let unit = ((seed * 131 + index * 17 + 1) as f64).powi(2).sin();
+                if *role == Role::Param { 1.0 + 0.5 * unit } else { 2.0 * unit }
+            };
+            self.check_at(&self.roles.iter().enumerate().map(draw).collect::<Vec<_>>());
+        }
+    }
+
+    fn places(&self, role: Role) -> Vec<usize> {
+        (0..self.roles.len()).filter(|&place| self.roles[place] == role).collect()
+    }
+
+    fn check_at(&self, point: &[f64]) {
+        let (variables, dense) = (self.places(Role::Variable), (self.derivatives)(point));
+        let numbers = |role| self.places(role).iter().map(|&place| point[place]).collect::<Vec<_>>();
+        let kernel = (self.kernel)(&numbers(Role::Variable), &numbers(Role::Param), &numbers(Role::Context));
+
+        for &(entry, found) in &dense.0 {
+            let (expected, tolerance) = match entry {
+                Entry::Value(row) => ((self.function)(point)[row], 1e-13),
+                Entry::First(row, i) => (slope(point, variables[i], |at| (self.function)(at)[row]), 1e-6),
+                Entry::Second(i, j) => {
+                    (slope(point, variables[j], |at| (self.derivatives)(at).get(Entry::First(0, i))), 1e-6)
+                }
+            };
+            assert_close(found, expected, tolerance, (entry, point));
+            let sorted =
+                if let Entry::Second(i, j) = entry { Entry::Second(i.min(j), i.max(j)) } else { entry };
+            let position = self.entries.iter().position(|&listed| listed == sorted);
+            assert_close(
+                position.map_or(0.0, |at| kernel.entries[at]),
+                found,
+                1e-12,
+                ("kernel", entry, point),
+            );
+        }
+        assert_eq!(kernel.values, kernel.entries[..kernel.values.len()]);
+
+        let is_reward = dense.0.iter().any(|(entry, _)| matches!(entry, Entry::Second(..)));
+        let contracted = |at: &[f64]| {
+            let dense = (self.derivatives)(at);
+            let seeded = self.entries.iter().enumerate().skip(is_reward.into());
+            seeded.map(|(index, &entry)| adjoint(index) * dense.get(entry)).sum()
+        };
+        for (role, pulled) in [(Role::Param, kernel.by_params), (Role::Variable, kernel.by_variables)] {
+            for (place, found) in self.places(role).into_iter().zip(pulled) {
+                assert_close(found, slope(point, place, contracted), 1e-6, ("pull", place, point));
+            }
+        }
+    }
+}
+
+/// A central difference of the fourth order.
+fn slope(point: &[f64], place: usize, function: impl Fn(&[f64]) -> f64) -> f64 {
+    const STEP: f64 = 1e-5;
+    let at = |steps: f64| {
+        let mut moved = point.to_vec();
+        moved[place] += steps * STEP;
+        function(&moved)
+    };
+    (8.0 * (at(1.0) - at(-1.0)) - (at(2.0) - at(-2.0))) / (12.0 * STEP)
+}
+
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64, what: impl Debug) {
+    assert!(
+        (found - expected).abs() <= tolerance * (1.0 + expected.abs()),
+        "{what:?}: {found} for {expected}"
+    );
+}

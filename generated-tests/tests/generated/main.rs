@@ -1,0 +1,5 @@
+//! Checks of generated code against the functions that it came from, and against independent derivatives.
+
+#[macro_use]
+mod check;
+mod language;

@@ -1,0 +1,152 @@
+//! One case for each kind of expression.
+
+use std::rc::Rc;
+
+use gscioc_cas::Op;
+use quote::{ToTokens, quote_spanned};
+use syn::{Expr, ExprCast, ExprPath, Lit};
+
+use super::control::Target;
+use super::outside::{compound, tight};
+use super::scope::{Found, Meaning};
+use super::statements::{refuse_f32, refuse_macro, single_precision};
+use super::{Flow, Machine, Value, mistake};
+use crate::limits;
+use crate::shape::{Shape, too_many_numbers};
+use crate::sizes::fits;
+
+/// What evaluating one expression counts for, beside 1 for each number copied.
+const EXPRESSION_STEPS: usize = 10;
+
+impl<'a> Machine<'a> {
+    pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Flow<Value<'a>> {
+        if self.depth == limits::DEPTH {
+            let message = format!(
+                "expressions and calls nest more than {} deep; replace recursion by `for`, and name parts with `let`",
+                limits::DEPTH
+            );
+            return mistake(self.function, message);
+        }
+        self.spend(EXPRESSION_STEPS)?;
+        self.depth += 1;
+        let value = self.dispatch(expr);
+        self.depth -= 1;
+        value
+    }
+
+    pub(super) fn evaluate_all(&mut self, exprs: impl IntoIterator<Item = &'a Expr>) -> Flow<Vec<Value<'a>>> {
+        exprs.into_iter().map(|expr| self.evaluate(expr)).collect()
+    }
+
+    fn dispatch(&mut self, expr: &'a Expr) -> Flow<Value<'a>> {
+        match expr {
+            Expr::Lit(literal) => self.literal(&literal.lit),
+            Expr::Path(path) => self.path(path),
+            Expr::Paren(inner) => self.evaluate(&inner.expr),
+            Expr::Group(inner) => self.evaluate(&inner.expr),
+            Expr::Reference(inner) if inner.mutability.is_none() => self.evaluate(&inner.expr),
+            Expr::Unary(unary) => self.unary(unary),
+            Expr::Binary(binary) => self.binary(binary),
+            Expr::Cast(cast) => self.cast(cast),
+            Expr::Tuple(tuple) => Value::Tuple(self.evaluate_all(&tuple.elems)?.into()).bounded(expr),
+            Expr::Array(array) => Value::Array(self.evaluate_all(&array.elems)?.into()).bounded(expr),
+            Expr::Repeat(repeat) => self.copies(repeat),
+            Expr::Range(range) => self.range(range),
+            Expr::Field(field) => self.field(field),
+            Expr::Index(index) => self.index(index),
+            Expr::Assign(assign) => self.assignment(assign),
+            Expr::Block(block) if block.label.is_none() => self.block(&block.block),
+            Expr::Const(block) => self.block(&block.block),
+            Expr::If(branch) => self.branch(branch),
+            Expr::ForLoop(repeat) => self.repeat(repeat),
+            Expr::Return(jump) => self.leave(Target::Return, &jump.expr),
+            Expr::Break(jump) if jump.label.is_none() => self.leave(Target::Break, &None),
+            Expr::Continue(jump) if jump.label.is_none() => self.leave(Target::Continue, &None),
+            Expr::Closure(closure) => Ok(self.closure(closure)),
+            Expr::Call(call) => self.call(call),
+            Expr::MethodCall(call) => self.method_call(call),
+            _ => refuse(expr),
+        }
+    }
+
+    fn literal(&mut self, literal: &Lit) -> Flow<Value<'a>> {
+        let digits = match literal {
+            Lit::Bool(truth) => return Ok(Value::Truth(self.graph.apply(Op::Truth(truth.value), &[]))),
+            _ if literal.suffix() == "f32" => return single_precision(literal),
+            Lit::Int(int) if int.suffix() != "f64" => return Ok(Value::Integer(int.base10_parse()?)),
+            Lit::Int(int) => int.base10_parse()?,
+            Lit::Float(float) => float.base10_parse()?,
+            _ => return mistake(literal, "a formula has no text; write a number"),
+        };
+        Ok(Value::Number(self.graph.number(digits)))
+    }
+
+    fn path(&mut self, path: &ExprPath) -> Flow<Value<'a>> {
+        // A helper may be given its generic arguments.
+        let local =
+            path.path.segments.first().filter(|_| path.path.segments.len() == 1 && path.qself.is_none());
+        match local.and_then(|local| self.scope.find(&local.ident)) {
+            Some(found) => self.found(found),
+            None => Ok(Value::Outside(Rc::new(Expr::Path(path.clone())))),
+        }
+    }
+
+    pub(super) fn found(&mut self, found: Found<'a>) -> Flow<Value<'a>> {
+        match found {
+            Found::Variable(Meaning::Fixed(value)) => Ok(value),
+            Found::Variable(Meaning::Slot(slot)) => Ok(self.store.get(slot).cloned().unwrap_or(Value::Unset)),
+            Found::Item(item, scope) => self.item(item, scope),
+        }
+    }
+
+    fn copies(&mut self, repeat: &'a syn::ExprRepeat) -> Flow<Value<'a>> {
+        let (item, length) = (self.evaluate(&repeat.expr)?, self.evaluate(&repeat.len)?);
+        match usize::try_from(self.integer(&length, &repeat.len)?) {
+            Ok(length @ ..=limits::NUMBERS) => {
+                self.spend(length)?;
+                Value::Array(vec![item; length].into()).bounded(repeat)
+            }
+            _ => Err(too_many_numbers(repeat).into()),
+        }
+    }
+
+    fn cast(&mut self, cast: &'a ExprCast) -> Flow<Value<'a>> {
+        refuse_f32(&cast.ty)?;
+        let to_number = Shape::read(&cast.ty, &mut |size| self.size(size))? == Some(Shape::Number);
+        match self.evaluate(&cast.expr)? {
+            Value::Number(number) if to_number => Ok(Value::Number(number)),
+            Value::Integer(integer) if to_number => Ok(Value::Number(self.graph.number(integer as f64))),
+            Value::Outside(expr) if to_number => Ok(Value::Number(self.outside_cast(&expr))),
+            Value::Integer(integer) if fits(integer, &cast.ty) => Ok(Value::Integer(integer)),
+            Value::Outside(expr) => {
+                let (operand, ty) = (tight(&expr), &cast.ty);
+                Ok(compound(&expr, |span| quote_spanned!(span=> #operand as #ty)))
+            }
+            _ => mistake(
+                cast,
+                "only a whole number can be converted; stay in `f64`, with `if` to choose between values",
+            ),
+        }
+    }
+}
+
+fn refuse<T>(expr: &Expr) -> Flow<T> {
+    let labelled = "labels are not supported; put the loops in a helper, and `return` from it";
+    let unbounded =
+        "a loop must have a fixed length; write `for` over a constant range, with `break` to end early";
+    let (at, message): (&dyn ToTokens, _) = match expr {
+        Expr::Macro(call) => return refuse_macro(&call.mac),
+        Expr::While(repeat) => (&repeat.while_token, unbounded),
+        Expr::Loop(repeat) => (&repeat.loop_token, unbounded),
+        Expr::Match(choice) => (&choice.match_token, "`match` is not supported; write `if` and `else if`"),
+        Expr::Let(_) => (expr, "`if let` is not supported; write a comparison"),
+        Expr::Struct(value) => {
+            (&value.path, "a struct is not supported; write a tuple, an array or a vector")
+        }
+        Expr::Reference(_) => (expr, "`&mut` is not supported; return the new value, and assign it"),
+        Expr::Block(block) => (&block.label, labelled),
+        Expr::Break(_) | Expr::Continue(_) => (expr, labelled),
+        _ => (expr, "this cannot be differentiated; write arithmetic, `let`, `if`, `for` and helpers only"),
+    };
+    mistake(at, message)
+}

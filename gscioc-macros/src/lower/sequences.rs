@@ -1,0 +1,105 @@
+//! Ranges, arrays and iterators over them. All their items are known while compiling.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use syn::{BinOp, ExprRange, RangeLimits};
+
+use super::methods::Call;
+use super::{At, Flow, Machine, Value, mistake};
+use crate::limits;
+
+const KNOWN: &str = "a `for` loop, or iter, len, map, zip, enumerate, rev, skip, take, step_by, windows, fold, sum or product";
+
+impl<'a> Machine<'a> {
+    pub(super) fn range(&mut self, range: &'a ExprRange) -> Flow<Value<'a>> {
+        let bounds = self.bounds(range, None)?;
+        if bounds.end.saturating_sub(bounds.start) > limits::RANGE as i64 {
+            return mistake(
+                range,
+                format!("a range is unrolled, so it must end within {} items", limits::RANGE),
+            );
+        }
+        let items: Rc<[_]> = bounds.map(Value::Integer).collect();
+        self.spend(items.len())?;
+        Ok(Value::Sequence(items))
+    }
+
+    /// A range with no end stops at `length`, if there is one.
+    pub(super) fn bounds(&mut self, range: &'a ExprRange, length: Option<usize>) -> Flow<Range<i64>> {
+        let mut bound = |bound: &'a Option<Box<syn::Expr>>, default: i64| match bound {
+            Some(expr) => self.evaluate(expr).and_then(|value| self.integer(&value, expr)),
+            None => Ok(default),
+        };
+        let (start, end) =
+            (bound(&range.start, 0)?, bound(&range.end, length.map_or(i64::MAX, |end| end as i64))?);
+        Ok(start..end.saturating_add(matches!(range.limits, RangeLimits::Closed(_)).into()))
+    }
+
+    /// What a `for` loop would visit.
+    pub(super) fn items(&mut self, value: &Value<'a>, at: At) -> Flow<Rc<[Value<'a>]>> {
+        match value {
+            Value::Array(items) | Value::Sequence(items) => Ok(items.clone()),
+            Value::Matrix(matrix) => Ok(matrix.values().into()),
+            other => other.mismatch("a range or an array", at),
+        }
+    }
+
+    pub(super) fn sequence_method(&mut self, receiver: &Value<'a>, call: &Call<'a, '_>) -> Flow<Value<'a>> {
+        let items = self.items(receiver, call.at)?;
+        let each = items.iter().cloned();
+        let pair = |first, second| Value::Tuple(Rc::new([first, second]));
+        let mut count = |least: usize| {
+            let [(count, at)] = call.exactly()?;
+            match usize::try_from(self.integer(count, at)?) {
+                Ok(count) if count >= least => Ok(count),
+                _ => count.mismatch(&format!("at least {least}"), at),
+            }
+        };
+        Ok(Value::Sequence(match call.name {
+            "len" | "count" => return Ok(Value::Integer(items.len() as i64)),
+            "as_slice" => return Ok(receiver.clone()),
+            "sum" | "product" => return self.total(&items, call),
+            "fold" => {
+                let [(start, _), (function, at)] = call.exactly()?;
+                return each
+                    .into_iter()
+                    .try_fold(start.clone(), |total, item| self.invoke(function, vec![total, item], at));
+            }
+            "map" => {
+                let [(function, at)] = call.exactly()?;
+                let mapped = each.map(|item| self.invoke(function, vec![item], at)).collect::<Flow<_>>()?;
+                return if let Value::Array(_) = receiver {
+                    Value::Array(mapped).bounded(call.at)
+                } else {
+                    Ok(Value::Sequence(mapped))
+                };
+            }
+            "iter" | "into_iter" => items.clone(),
+            "rev" => each.rev().collect(),
+            "skip" => each.skip(count(0)?).collect(),
+            "take" => each.take(count(0)?).collect(),
+            "step_by" => each.step_by(count(1)?).collect(),
+            "windows" => items.windows(count(1)?).map(|window| Value::Array(window.into())).collect(),
+            "enumerate" => {
+                each.enumerate().map(|(index, item)| pair(Value::Integer(index as i64), item)).collect()
+            }
+            "zip" => {
+                let [(other, at)] = call.exactly()?;
+                each.zip(self.items(other, at)?.iter().cloned()).map(|(a, b)| pair(a, b)).collect()
+            }
+            _ => return call.unknown(&receiver.describe(), KNOWN),
+        }))
+    }
+
+    fn total(&mut self, items: &[Value<'a>], call: &Call<'a, '_>) -> Flow<Value<'a>> {
+        let adds = call.name == "sum";
+        let Some((first, rest)) = items.split_first() else {
+            return Ok(Value::Number(self.graph.number(if adds { 0.0 } else { 1.0 })));
+        };
+        let op = if adds { BinOp::Add(Default::default()) } else { BinOp::Mul(Default::default()) };
+        rest.iter().try_fold(first.clone(), |total, item| {
+            self.combine(op, (total, call.at), (item.clone(), call.at))
+        })
+    }
+}
