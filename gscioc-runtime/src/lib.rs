@@ -1,19 +1,39 @@
-//! Solve, sample and fit general-sum games of boundedly rational agents.
-#![allow(dead_code, unused_imports)]
+//! Solve, sample and fit general-sum games of boundedly rational agents, by GS-CIOC.
+//!
+//! 1. Write rewards as [`#[reward]`](reward) functions and motion as [`#[dynamics]`](dynamics) functions.
+//!    Their derivatives are made while your crate compiles.
+//! 2. Join them into a [`Game`], whose page has a whole example.
+//! 3. [Solve](Game::solve) it for each agent's stochastic feedback policy, and [sample](Solution::sample) that.
+//! 4. [Fit](Fitter) its weights to recorded [trajectories](Trajectory).
 
+mod data;
+mod error;
+mod fit;
 mod functions;
+mod game;
 mod handles;
 mod kernel;
 mod lanes;
+mod likelihood;
+mod limits;
+mod parallel;
+mod pass;
+mod solve;
 
+pub use data::{Rows, Scenario, Trajectory};
+pub use error::Error;
+pub use fit::{Fit, FitProgress, Fitter};
 pub use functions::{sigmoid, softplus};
+pub use game::{AgentLayout, Game, GameBuilder};
 pub use gscioc_macros::{dynamics, reward};
 pub use handles::{Action, Agent, Context, Param, State, Value};
 pub use kernel::{Derivatives, Dynamics, Linearisation, Term};
 pub use lanes::InstructionSet;
+pub use likelihood::{Likelihood, Objective};
 pub use nalgebra;
+pub use solve::{Policy, Report, Solution, SolveOptions, Stop, Unsolved};
 
-/// What it takes to write rewards and make games of them.
+/// What it takes to write rewards, make games of them, solve those and fit them.
 pub mod prelude {
     pub use gscioc_macros::{dynamics, reward};
     pub use nalgebra::{
@@ -21,7 +41,10 @@ pub mod prelude {
         Vector5, Vector6,
     };
 
-    pub use crate::{Action, Agent, Context, Param, State, sigmoid, softplus};
+    pub use crate::{
+        Action, Agent, Context, Fitter, Game, Objective, Param, Scenario, SolveOptions, State, Trajectory,
+        sigmoid, softplus,
+    };
 }
 
 /// What generated code needs. It may change in any release.

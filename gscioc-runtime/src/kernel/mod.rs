@@ -10,4 +10,4 @@ pub use binding::{Binding, Dynamics, Numbers, Term};
 pub use contract::{Entry, Io, Kernel, Signature};
 pub use derivatives::{Derivatives, Linearisation, derivatives, linearisation};
 pub use outside::{OutsideNumber, same_function};
-pub(crate) use run::{Call, Place, Points, Region, Routine, Routines, Strided};
+pub(crate) use run::{Call, Place, Points, Region, Routines, Strided};

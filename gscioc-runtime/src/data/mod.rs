@@ -1,0 +1,9 @@
+//! What goes into a game and comes out of it: scenarios, trajectories and their context.
+
+mod scenario;
+mod settings;
+mod trajectory;
+
+pub use scenario::Scenario;
+pub(crate) use settings::Settings;
+pub use trajectory::{Rows, Trajectory};

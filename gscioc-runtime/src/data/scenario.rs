@@ -1,0 +1,75 @@
+//! One situation to solve a game in.
+
+use super::{Settings, Trajectory};
+use crate::handles::{Context, Value};
+
+/// A start and a horizon, with any context and a first guess. It is checked when it is solved.
+///
+/// ```
+/// # use gscioc_runtime::prelude::*;
+/// # let mut builder = Game::builder();
+/// let goal = builder.context("goal", Vector2::zeros());
+/// let scenario = Scenario::new(&[0.0, 0.0], 12).with(goal, Vector2::new(4.0, 1.0));
+/// assert_eq!(scenario.steps(), 12);
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct Scenario {
+    pub(crate) start: Vec<f64>,
+    pub(crate) steps: usize,
+    pub(crate) settings: Settings,
+    /// Joint actions, step by step.
+    pub(crate) guess: Option<Vec<f64>>,
+}
+
+impl Scenario {
+    /// Starts at a joint state, with the game's default context and a guess of all actions zero.
+    pub fn new(start: &[f64], steps: usize) -> Self {
+        Self { start: start.to_vec(), steps, settings: Settings::default(), guess: None }
+    }
+
+    /// The joint state before the first step.
+    pub fn start(&self) -> &[f64] {
+        &self.start
+    }
+
+    /// The horizon.
+    pub fn steps(&self) -> usize {
+        self.steps
+    }
+
+    /// Moves the start, as to where the agents were actually seen.
+    pub fn starting_at(self, start: &[f64]) -> Self {
+        Self { start: start.to_vec(), ..self }
+    }
+
+    /// Gives a context one value for all steps.
+    pub fn with<const N: usize>(mut self, context: Context<N>, value: impl Value<N>) -> Self {
+        self.settings.set(context, value);
+        self
+    }
+
+    /// Gives a context a value for each step. A step's rewards see its value beside the state after that step.
+    pub fn with_each_step<const N: usize>(
+        mut self,
+        context: Context<N>,
+        values: impl IntoIterator<Item: Value<N>>,
+    ) -> Self {
+        self.settings.set_each_step(context, values);
+        self
+    }
+
+    /// Warm starts from a trajectory's actions.
+    pub fn guess(self, trajectory: &Trajectory) -> Self {
+        self.guess_actions(trajectory.actions().iter())
+    }
+
+    /// Starts the search from a joint action for each step. Where a game has several solutions, this picks one.
+    pub fn guess_actions(self, actions: impl IntoIterator<Item: AsRef<[f64]>>) -> Self {
+        let mut guess = Vec::new();
+        for action in actions.into_iter().take(crate::limits::STEPS + 1) {
+            guess.extend_from_slice(action.as_ref());
+        }
+        Self { guess: Some(guess), ..self }
+    }
+}

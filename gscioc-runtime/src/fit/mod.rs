@@ -1,0 +1,171 @@
+//! Fitting weights to recorded trajectories.
+
+mod climb;
+mod curvature;
+mod landscape;
+mod optimiser;
+mod outcome;
+mod weights;
+
+pub use outcome::{Fit, FitProgress};
+
+use self::climb::Climb;
+use self::landscape::Landscape;
+use self::weights::Weights;
+use crate::data::{Scenario, Trajectory};
+use crate::error::{Result, ensure};
+use crate::game::Game;
+use crate::likelihood::{Loss, Objective};
+use crate::solve::SolveOptions;
+
+impl Game {
+    /// Fits all weights to trajectories, starting from this game's. [`Fitter`] has the options.
+    pub fn fit(&self, trajectories: &[Trajectory]) -> Result<Fit> {
+        Fitter::new().data(self, trajectories).run()
+    }
+}
+
+/// A fit by maximum likelihood, over any number of games. Weights of the same name are one weight, which starts at
+/// its value in the first game that has it.
+///
+/// ```
+/// use gscioc_runtime::prelude::*;
+///
+/// #[dynamics]
+/// fn slide(#[state] at: f64, #[action] push: f64) -> f64 {
+///     at + push
+/// }
+///
+/// #[reward]
+/// fn home(#[state] at: f64, #[action] push: f64, #[param(positive)] pull: f64, #[param(positive)] effort: f64) -> f64 {
+///     -pull * at * at - effort * push * push
+/// }
+///
+/// let mut game = Game::builder();
+/// let (pull, effort) = (game.param("pull", 0.3), game.param("effort", 2.0));
+/// let ann = game.agent("ann", slide::with());
+/// game.reward(ann, home::on(ann.at, ann.push, pull, effort));
+/// let game = game.build()?;
+/// let rollouts = game.solve(&[4.0], 10)?.sample(300, 1)?;
+///
+/// let fit = Fitter::new().data(&game.with_weight("pull", 1.0)?, &rollouts).hold("effort").run()?;
+/// let error = fit.standard_errors[0].expect("the data can tell it");
+/// assert!(fit.converged && (fit.weights[0] - 0.3).abs() < 3.0 * error);
+/// # Ok::<(), gscioc_runtime::Error>(())
+/// ```
+#[derive(Default)]
+#[must_use = "a fitter does nothing until it is run"]
+pub struct Fitter<'a> {
+    parts: Vec<(Game, Evidence<'a>)>,
+    objective: Objective,
+    held: Vec<String>,
+    priors: Vec<(String, Prior)>,
+    max_iterations: Option<usize>,
+    ascent_rate: Option<f64>,
+    solve_options: Option<SolveOptions>,
+    on_progress: Option<Observer<'a>>,
+}
+
+type Observer<'a> = Box<dyn FnMut(&FitProgress) + 'a>;
+
+enum Evidence<'a> {
+    Recorded { trajectories: &'a [Trajectory], agents: Option<Vec<String>> },
+    Paths { scenarios: &'a [Scenario], loss: Loss<'a> },
+}
+
+#[derive(Clone, Copy)]
+struct Prior {
+    mean: f64,
+    deviation: f64,
+}
+
+impl<'a> Fitter<'a> {
+    /// A fit with no data yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds trajectories of a game. They may differ in length and in context.
+    pub fn data(mut self, game: &Game, trajectories: &'a [Trajectory]) -> Self {
+        self.parts.push((game.replaying(), Evidence::Recorded { trajectories, agents: None }));
+        self
+    }
+
+    /// As [`data`](Self::data), but only the named agents' actions are scored.
+    pub fn data_of(mut self, game: &Game, trajectories: &'a [Trajectory], agents: &[&str]) -> Self {
+        let agents = Some(agents.iter().map(|&agent| agent.to_owned()).collect());
+        self.parts.push((game.replaying(), Evidence::Recorded { trajectories, agents }));
+        self
+    }
+
+    /// Adds a loss on whole predictions, such as their distance from what happened, differentiated through each solve.
+    ///
+    /// `loss` gets a scenario's index and its solved trajectory. It returns the loss, and writes the derivatives by
+    /// the states, one state after another, into a slice of zeros. Minus the loss stands in for a log-likelihood, so
+    /// the fit has no standard errors. A scenario with no solution is scored by its best trajectory, and counted.
+    pub fn paths(
+        mut self,
+        game: &Game,
+        scenarios: &'a [Scenario],
+        loss: impl Fn(usize, &Trajectory, &mut [f64]) -> f64 + Send + Sync + 'a,
+    ) -> Self {
+        self.parts.push((game.clone(), Evidence::Paths { scenarios, loss: std::sync::Arc::new(loss) }));
+        self
+    }
+
+    /// Chooses the likelihood. The default is [`Objective::Solved`].
+    pub fn objective(self, objective: Objective) -> Self {
+        Self { objective, ..self }
+    }
+
+    /// Keeps a weight, or every number of a vector of weights, at its starting value.
+    pub fn hold(mut self, name: &str) -> Self {
+        self.held.push(name.to_owned());
+        self
+    }
+
+    /// Puts a normal prior on a weight, or on every number of a vector of weights.
+    pub fn prior(mut self, name: &str, mean: f64, deviation: f64) -> Self {
+        self.priors.push((name.to_owned(), Prior { mean, deviation }));
+        self
+    }
+
+    /// The most steps that the optimiser takes: by default 500, or 100,000 of plain gradient ascent.
+    pub fn max_iterations(self, max_iterations: usize) -> Self {
+        Self { max_iterations: Some(max_iterations), ..self }
+    }
+
+    /// The paper's optimiser in place of L-BFGS: each step adds `rate` times the mean log-likelihood's gradient.
+    pub fn gradient_ascent(self, rate: f64) -> Self {
+        Self { ascent_rate: Some(rate), ..self }
+    }
+
+    /// Options for the solves within the fit. By default each has 600 iterations; for [`paths`](Self::paths),
+    /// 100 and a tolerance of 1e-6.
+    pub fn solve_options(self, options: SolveOptions) -> Self {
+        Self { solve_options: Some(options), ..self }
+    }
+
+    /// Calls `observer` at the start and after every step.
+    pub fn on_progress(self, observer: impl FnMut(&FitProgress) + 'a) -> Self {
+        Self { on_progress: Some(Box::new(observer)), ..self }
+    }
+
+    /// Fits. A fit that stops short is no error: see [`Fit::converged`].
+    ///
+    /// # Errors
+    /// If the input is wrong, or if nothing has a likelihood at the starting weights.
+    pub fn run(self) -> Result<Fit> {
+        ensure!(!self.parts.is_empty(), "a fit needs data");
+        let rate = self.ascent_rate.unwrap_or(1.0);
+        ensure!(
+            rate > 0.0 && rate.is_finite(),
+            "the rate of gradient ascent must be a positive number, not {rate}"
+        );
+        self.solve_options.as_ref().map_or(Ok(()), SolveOptions::check)?;
+        let weights = Weights::new(self.parts.iter().map(|(game, _)| game), &self.held, &self.priors)?;
+        let landscape = Landscape::new(self.parts, weights, self.objective, self.solve_options)?;
+        let limit = self.max_iterations.unwrap_or(if self.ascent_rate.is_some() { 100_000 } else { 500 });
+        Ok(Climb::start(landscape, limit, self.on_progress)?.finish(self.ascent_rate))
+    }
+}

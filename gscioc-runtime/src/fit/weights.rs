@@ -1,0 +1,131 @@
+//! The weights of a fit, and the coordinates that the optimiser moves them in.
+
+use super::Prior;
+use crate::error::{Result, ensure};
+use crate::game::{Game, find};
+
+/// All the games' weights, joined by name.
+pub struct Weights {
+    pub names: Vec<String>,
+    pub start: Vec<f64>,
+    pub positive: Vec<bool>,
+    /// The indices of those not held.
+    pub free: Vec<usize>,
+    priors: Vec<Option<Prior>>,
+}
+
+impl Weights {
+    pub fn new<'a>(
+        games: impl Iterator<Item = &'a Game>,
+        held: &[String],
+        priors: &[(String, Prior)],
+    ) -> Result<Self> {
+        let mut weights =
+            Self { names: vec![], start: vec![], positive: vec![], free: vec![], priors: vec![] };
+        for game in games {
+            for (own, (name, &value)) in game.weight_names().iter().zip(game.weights()).enumerate() {
+                match weights.names.iter().position(|known| known == name) {
+                    Some(index) => weights.positive[index] |= game.is_positive(own),
+                    None => {
+                        weights.free.push(weights.names.len());
+                        weights.names.push(name.clone());
+                        weights.start.push(value);
+                        weights.positive.push(game.is_positive(own));
+                        weights.priors.push(None);
+                    }
+                }
+            }
+        }
+        for name in held {
+            let held = weights.named(name)?;
+            weights.free.retain(|index| !held.contains(index));
+        }
+        for (name, prior) in priors {
+            ensure!(
+                prior.mean.is_finite() && prior.deviation.is_finite() && prior.deviation > 0.0,
+                "the prior on `{name}` needs a finite mean and a positive deviation, not {} and {}",
+                prior.mean,
+                prior.deviation
+            );
+            weights.named(name)?.into_iter().for_each(|index| weights.priors[index] = Some(*prior));
+        }
+        ensure!(!weights.free.is_empty(), "there is no weight to fit: the games have none, or all are held");
+        for &index in &weights.free {
+            let (name, start) = (&weights.names[index], weights.start[index]);
+            ensure!(
+                start > 0.0 || !weights.positive[index],
+                "weight `{name}` is declared positive, so a fit cannot start it at {start}"
+            );
+        }
+        Ok(weights)
+    }
+
+    /// The weight of a name, or the numbers of the vector of that name.
+    fn named(&self, name: &str) -> Result<Vec<usize>> {
+        let in_vector =
+            |index: &usize| self.names[*index].strip_prefix(name).is_some_and(|rest| rest.starts_with('['));
+        let numbers: Vec<_> = (0..self.names.len()).filter(in_vector).collect();
+        Ok(if numbers.is_empty() { vec![find("weight", name, self.names.iter())?] } else { numbers })
+    }
+
+    /// Where each of a game's weights is among all.
+    pub fn places(&self, game: &Game) -> Vec<usize> {
+        game.weight_names()
+            .iter()
+            .filter_map(|name| self.names.iter().position(|known| known == name))
+            .collect()
+    }
+
+    /// The log of the prior up to a constant, whose gradient is added to `gradient`.
+    pub fn log_prior(&self, weights: &[f64], gradient: &mut [f64]) -> f64 {
+        let mut sum = 0.0;
+        for ((prior, weight), gradient) in self.priors.iter().zip(weights).zip(gradient) {
+            if let Some(Prior { mean, deviation }) = prior {
+                let standard = (weight - mean) / deviation;
+                sum -= 0.5 * standard * standard;
+                *gradient -= standard / deviation;
+            }
+        }
+        sum
+    }
+
+    /// The size by which changes of a weight are judged where it is near zero.
+    pub fn scale(&self, index: usize) -> f64 {
+        if self.start[index] == 0.0 { 1.0 } else { self.start[index].abs() }
+    }
+
+    /// The free weights' coordinates. A step of 1 changes a large weight by a factor of e, whatever its units,
+    /// and no step takes a positive weight through zero.
+    pub fn coordinates(&self, weights: &[f64]) -> Vec<f64> {
+        let coordinate = |&index: &usize| {
+            if self.positive[index] {
+                weights[index].ln()
+            } else {
+                (weights[index] / self.scale(index)).asinh()
+            }
+        };
+        self.free.iter().map(coordinate).collect()
+    }
+
+    /// All weights, at the free ones' coordinates.
+    pub fn at(&self, coordinates: &[f64]) -> Vec<f64> {
+        let mut weights = self.start.clone();
+        for (&index, coordinate) in self.free.iter().zip(coordinates) {
+            weights[index] = if self.positive[index] {
+                coordinate.exp().max(f64::MIN_POSITIVE)
+            } else {
+                self.scale(index) * coordinate.sinh()
+            };
+        }
+        weights
+    }
+
+    /// Turns a gradient by all weights into one by the coordinates.
+    pub fn slope(&self, weights: &[f64], gradient: &[f64]) -> Vec<f64> {
+        let slope = |&index: &usize| {
+            gradient[index]
+                * if self.positive[index] { weights[index] } else { weights[index].hypot(self.scale(index)) }
+        };
+        self.free.iter().map(slope).collect()
+    }
+}

@@ -1,0 +1,79 @@
+//! Whether a scenario or a trajectory suits a game.
+
+use super::Game;
+use crate::data::{Scenario, Trajectory};
+use crate::error::{Result, check_numbers, ensure};
+use crate::limits;
+
+impl Game {
+    pub(crate) fn check_scenario(&self, scenario: &Scenario) -> Result<()> {
+        let steps = scenario.steps;
+        check_numbers("the start", &scenario.start, self.state_size())?;
+        self.check_steps(steps)?;
+        if let Some(guess) = &scenario.guess {
+            check_numbers(format_args!("the guess for {steps} steps"), guess, steps * self.action_size())?;
+        }
+        for (agent, plan) in &self.pins {
+            let agent = &self.agents()[*agent];
+            let planned = plan.len() / agent.actions.len();
+            ensure!(
+                planned == steps,
+                "agent `{}` is pinned for {planned} steps, but there are {steps}",
+                agent.name
+            );
+        }
+        scenario.settings.check(&self.parts.contexts, steps)
+    }
+
+    pub(crate) fn check_trajectory(&self, trajectory: &Trajectory) -> Result<()> {
+        ensure!(
+            (trajectory.state_size, trajectory.action_size) == (self.state_size(), self.action_size()),
+            "its states have {} numbers and its actions {}, but the game's have {} and {}",
+            trajectory.state_size,
+            trajectory.action_size,
+            self.state_size(),
+            self.action_size()
+        );
+        self.check_steps(trajectory.steps())?;
+        trajectory.settings.check(&self.parts.contexts, trajectory.steps())
+    }
+
+    fn check_steps(&self, steps: usize) -> Result<()> {
+        ensure!(steps > 0, "there must be at least one step");
+        limits::check_count("steps", steps, limits::STEPS)?;
+        // Generous for a solve: the expansions, the policy twice, and the iterates that acceleration keeps.
+        let numbers = self.plan.slots + (2 * self.action_size() + 32) * self.plan.stride();
+        limits::check_memory("steps", steps, numbers)
+    }
+
+    /// Gives `write` a checked scenario's start and first actions, each with its index in a path.
+    pub(crate) fn write_guess(&self, scenario: &Scenario, mut write: impl FnMut(usize, f64)) {
+        let (states, actions, stride) = (self.state_size(), self.action_size(), self.plan.stride());
+        scenario.start.iter().enumerate().for_each(|(index, &value)| write(index, value));
+        for step in 0..scenario.steps {
+            let first = step * stride + states;
+            for action in 0..actions {
+                write(
+                    first + action,
+                    scenario.guess.as_ref().map_or(0.0, |guess| guess[step * actions + action]),
+                );
+            }
+            for (agent, plan) in &self.pins {
+                let own = &self.agents()[*agent].actions;
+                own.clone()
+                    .zip(&plan[step * own.len()..])
+                    .for_each(|(action, &value)| write(first + action, value));
+            }
+        }
+    }
+
+    /// Wraps a path of this game.
+    pub(crate) fn trajectory(&self, path: Vec<f64>, settings: &crate::data::Settings) -> Trajectory {
+        Trajectory {
+            path,
+            state_size: self.state_size(),
+            action_size: self.action_size(),
+            settings: settings.clone(),
+        }
+    }
+}

@@ -1,0 +1,187 @@
+//! A game: how it is declared, compiled, transformed and evaluated.
+
+mod builder;
+mod check;
+mod evaluate;
+mod pattern;
+mod plan;
+mod transform;
+
+use std::sync::Arc;
+
+pub(crate) use builder::Declared;
+pub use builder::{AgentLayout, GameBuilder};
+pub(crate) use pattern::PlayerPattern;
+pub(crate) use plan::{Plan, Player, Site};
+
+use crate::error::{Error, Result, ensure};
+use crate::handles::Source;
+use crate::lanes::InstructionSet;
+
+/// Agents with their dynamics and rewards, and values for the rewards' weights. Cloning one is cheap.
+///
+/// ```
+/// use gscioc_runtime::prelude::*;
+///
+/// #[dynamics]
+/// fn slide(#[state] at: f64, #[action] push: f64) -> f64 {
+///     at + push
+/// }
+///
+/// #[reward]
+/// fn meet(#[state] me: f64, #[state] you: f64, #[action] push: f64, #[param(positive)] wish: f64) -> f64 {
+///     -wish * (me - you).powi(2) - push * push
+/// }
+///
+/// let mut game = Game::builder();
+/// let wish = game.param("wish", 0.5);
+/// let (ann, bob) = (game.agent("ann", slide::with()), game.agent("bob", slide::with()));
+/// game.reward(ann, meet::on(ann.at, bob.at, ann.push, wish));
+/// game.reward(bob, meet::on(bob.at, ann.at, bob.push, wish));
+/// let game = game.build()?;
+///
+/// let solution = game.solve(&[-5.0, 5.0], 10)?;
+/// assert!(solution.trajectory().states()[10][0].abs() < 0.1);
+///
+/// let rollouts = solution.sample(500, 7)?;
+/// let fit = game.with_weights(&[3.0])?.fit(&rollouts)?;
+/// assert!((fit.weights[0] - 0.5).abs() < 0.05);
+/// # Ok::<(), gscioc_runtime::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Game {
+    pub(crate) parts: Arc<GameBuilder>,
+    pub(crate) plan: Arc<Plan>,
+    names: Arc<[String]>,
+    weights: Arc<[f64]>,
+    /// What the kernels need of the weights, computed once.
+    prepared: Arc<[f64]>,
+    /// For some pinned agents, their actions step by step.
+    pub(crate) pins: Vec<(usize, Arc<[f64]>)>,
+    pub(crate) instructions: InstructionSet,
+}
+
+impl Game {
+    /// Starts declaring a game.
+    pub fn builder() -> GameBuilder {
+        GameBuilder::default()
+    }
+
+    fn new(parts: GameBuilder) -> Self {
+        let players = parts.agents.iter().enumerate();
+        let players =
+            players.map(|(agent, layout)| Player { agent, actions: layout.actions.clone(), pinned: false });
+        let plan = Plan::new(&parts, players.collect());
+        let weights: Arc<[f64]> = parts.params.iter().map(|param| param.value).collect();
+        Self {
+            names: parts.params.iter().map(|param| param.name.clone()).collect(),
+            prepared: prepare(&plan, &weights),
+            weights,
+            parts: Arc::new(parts),
+            plan: Arc::new(plan),
+            pins: Vec::new(),
+            instructions: InstructionSet::best(),
+        }
+    }
+
+    /// How many numbers the joint state has.
+    pub fn state_size(&self) -> usize {
+        self.plan.states
+    }
+
+    /// How many numbers the joint action has.
+    pub fn action_size(&self) -> usize {
+        self.plan.actions
+    }
+
+    /// The agents, in the order declared.
+    pub fn agents(&self) -> &[AgentLayout] {
+        &self.parts.agents
+    }
+
+    /// The weights' names, in the order declared.
+    pub fn weight_names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// The weights' values, in the order declared.
+    pub fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The same game with other weights. Any finite values will do: `positive` binds only a fit.
+    pub fn with_weights(&self, weights: &[f64]) -> Result<Self> {
+        ensure!(
+            weights.len() == self.names.len(),
+            "the game has {} weights ({}), but {} were given",
+            self.names.len(),
+            self.names.join(", "),
+            weights.len()
+        );
+        for (name, weight) in self.names.iter().zip(weights) {
+            ensure!(weight.is_finite(), "weight `{name}` is {weight}, which is not a finite number");
+        }
+        Ok(Self { weights: weights.into(), prepared: prepare(&self.plan, weights), ..self.clone() })
+    }
+
+    /// The same game with one weight changed.
+    pub fn with_weight(&self, name: &str, value: f64) -> Result<Self> {
+        let mut weights = self.weights.to_vec();
+        weights[find("weight", name, self.names.iter())?] = value;
+        self.with_weights(&weights)
+    }
+
+    /// The same game on other instructions. The scalar ones fuse no multiply-add, on any processor.
+    #[must_use]
+    pub fn with_instruction_set(&self, instructions: InstructionSet) -> Self {
+        Self { instructions, ..self.clone() }
+    }
+
+    pub(crate) fn agent_index(&self, name: &str) -> Result<usize> {
+        find("agent", name, self.agents().iter().map(|agent| &agent.name))
+    }
+
+    /// Whether any kernel declares a weight `#[param(positive)]`.
+    pub(crate) fn is_positive(&self, weight: usize) -> bool {
+        let mut uses =
+            self.plan.sites.iter().flat_map(|site| site.params.iter().zip(site.routines.signature.positive));
+        uses.any(|(source, positive)| *positive && *source == Source::Param(weight))
+    }
+}
+
+impl std::fmt::Debug for Game {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let weights: Vec<_> = self.names.iter().zip(self.weights()).collect();
+        f.debug_struct("Game")
+            .field("agents", &self.agents())
+            .field("weights", &weights)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The index of a name, or an error that lists the names there are.
+pub(crate) fn find<'a>(
+    kind: &str,
+    name: &str,
+    names: impl Iterator<Item = &'a String> + Clone,
+) -> Result<usize> {
+    names.clone().position(|known| known == name).ok_or_else(|| {
+        let known: Vec<_> = names.map(String::as_str).collect();
+        Error::Invalid(format!("there is no {kind} named `{name}`; the {kind}s are: {}", known.join(", ")))
+    })
+}
+
+fn prepare(plan: &Plan, weights: &[f64]) -> Arc<[f64]> {
+    let mut prepared = vec![0.0; plan.sites.last().map_or(0, |site| site.prepared.end)];
+    let mut params = Vec::new();
+    for site in &plan.sites {
+        params.clear();
+        params.extend(site.params.iter().map(|source| match *source {
+            Source::Param(index) => weights[index],
+            Source::Constant(value) => value,
+            _ => unreachable!("types and the builder allow nothing else as a parameter"),
+        }));
+        (site.routines.prepare)(&params, &mut prepared[site.prepared.clone()]);
+    }
+    prepared.into()
+}

@@ -1,0 +1,100 @@
+//! How likely recorded trajectories are under a game, and the exact gradient of that by the weights.
+
+mod group;
+mod task;
+
+pub(crate) use group::tasks;
+pub(crate) use task::{Loss, Scores, Task, score_all};
+
+use crate::data::Trajectory;
+use crate::error::{Error, Result};
+use crate::game::Game;
+use crate::solve::SolveOptions;
+
+/// Which likelihood to use. The two agree on linear-quadratic games.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Objective {
+    /// The paper's: one backward pass around each recorded trajectory. It needs no solve and follows whichever
+    /// solution the data took, but it is biased where rewards are not quadratic.
+    Local,
+    /// The density that rollouts are drawn from: the game is solved from each distinct start,
+    /// and the recorded actions are scored under that solution's policy.
+    #[default]
+    Solved,
+}
+
+impl std::fmt::Display for Objective {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(match self {
+            Self::Local => "local",
+            Self::Solved => "solved",
+        })
+    }
+}
+
+/// The log-likelihood of some trajectories.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Likelihood {
+    /// The mean over the trajectories that have one.
+    pub mean: f64,
+    /// The gradient of that mean by the game's weights; empty unless it was asked for.
+    pub gradient: Vec<f64>,
+    /// The indices of the trajectories that have none: along them a precision is not positive definite or a term is
+    /// not finite, or for [`Objective::Solved`] no solution was found.
+    pub undefined: Vec<usize>,
+}
+
+impl Game {
+    /// The mean log-likelihood of trajectories.
+    ///
+    /// # Errors
+    /// If one does not suit the game, or if none has a likelihood.
+    pub fn log_likelihood(&self, trajectories: &[Trajectory], objective: Objective) -> Result<Likelihood> {
+        self.likelihood(trajectories, objective, false)
+    }
+
+    /// As [`log_likelihood`](Self::log_likelihood), with its exact gradient.
+    pub fn log_likelihood_gradient(
+        &self,
+        trajectories: &[Trajectory],
+        objective: Objective,
+    ) -> Result<Likelihood> {
+        self.likelihood(trajectories, objective, true)
+    }
+
+    fn likelihood(
+        &self,
+        trajectories: &[Trajectory],
+        objective: Objective,
+        differentiate: bool,
+    ) -> Result<Likelihood> {
+        let tasks = tasks(self, trajectories, objective, None)?;
+        let game = self.replaying();
+        let scores = score_all(tasks.iter().map(|task| (&game, task)).collect(), None, differentiate);
+
+        let (mut sum, mut undefined) = (0.0, Vec::new());
+        let mut gradient = vec![0.0; if differentiate { self.weights().len() } else { 0 }];
+        for (task, scores) in tasks.iter().zip(&scores) {
+            for lane in 0..task.len() {
+                if scores.defined[lane] {
+                    sum += scores.values[lane];
+                    gradient.iter_mut().zip(&scores.gradient).for_each(|(sum, pack)| *sum += pack[lane]);
+                } else {
+                    undefined.extend_from_slice(task.members(lane));
+                }
+            }
+        }
+        undefined.sort_unstable();
+        if undefined.len() == trajectories.len() {
+            let cause = tasks[0].explain(&game, &SolveOptions::default());
+            return Err(Error::Undefined(format!(
+                "no trajectory has a {objective} likelihood at these weights; {cause}"
+            )));
+        }
+        let count = (trajectories.len() - undefined.len()) as f64;
+        gradient.iter_mut().for_each(|sum| *sum /= count);
+        Ok(Likelihood { mean: sum / count, gradient, undefined })
+    }
+}

@@ -1,0 +1,207 @@
+//! The engine for eight problems of one game, one in each lane. No lane affects another.
+
+mod backward;
+mod implicit;
+mod matrix;
+mod paths;
+mod reverse;
+mod score;
+
+use std::sync::Arc;
+
+use fearless_simd::Simd;
+
+use self::matrix::{ZERO, dot};
+pub(crate) use self::paths::Paths;
+pub(crate) use self::reverse::Reverse;
+pub(crate) use self::score::Moments;
+use crate::data::Settings;
+use crate::error::Result;
+use crate::game::{Game, Plan};
+use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
+
+/// Eight paths and the policies around them. Nothing is allocated after it is made.
+pub(crate) struct Batch {
+    plan: Arc<Plan>,
+    shape: Shape,
+    pub paths: Paths,
+    expansions: Buffer<LANES>,
+    /// For each step and action a row: the gain, then the offset.
+    policy: Buffer<LANES>,
+    precisions: Buffer<LANES>,
+    /// Whether the next three hold every step, for the reverse sweep, or only the current one.
+    taped: bool,
+    /// For each player its value after the step, with the reward's dense part added: a row for each state.
+    values: Buffer<LANES>,
+    /// For each action, its column of the step's Jacobian times its player's Hessian and value.
+    responses: Buffer<LANES>,
+    /// The responses times the Jacobian, before elimination.
+    systems: Buffer<LANES>,
+    scratch: Buffer<LANES>,
+}
+
+/// The sizes of a step's matrices, in homogeneous coordinates.
+#[derive(Clone, Copy)]
+struct Shape {
+    /// Also the coordinate of the 1.
+    states: usize,
+    actions: usize,
+    /// The states and the 1.
+    affine: usize,
+    /// Every coordinate.
+    all: usize,
+    players: usize,
+}
+
+impl Shape {
+    fn of(plan: &Plan) -> Self {
+        let (states, actions) = (plan.states, plan.actions);
+        Self { states, actions, affine: states + 1, all: states + 1 + actions, players: plan.players.len() }
+    }
+
+    /// Entries in one player's value.
+    #[inline(always)]
+    fn value(self) -> usize {
+        self.states * self.affine
+    }
+
+    /// Entries in a step's policy.
+    #[inline(always)]
+    fn policy(self) -> usize {
+        self.actions * self.affine
+    }
+
+    /// Entries in a step's responses, and in its system.
+    #[inline(always)]
+    fn system(self) -> usize {
+        self.actions * self.all
+    }
+
+    /// Entries in a piece of scratch, which can hold any one matrix of a step.
+    #[inline(always)]
+    fn piece(self) -> usize {
+        self.all * self.all
+    }
+
+    /// Splits scratch into pieces.
+    #[inline(always)]
+    fn pieces<const N: usize>(self, mut scratch: &mut [Pack]) -> [&mut [Pack]; N] {
+        std::array::from_fn(|_| {
+            let (piece, rest) = std::mem::take(&mut scratch).split_at_mut(self.piece());
+            scratch = rest;
+            piece
+        })
+    }
+}
+
+impl Batch {
+    /// Checks that a batch with a tape and its reverse fit in memory.
+    pub fn check_size(game: &Game, steps: usize) -> Result<()> {
+        let shape = Shape::of(&game.plan);
+        let packs = shape.players * shape.value() + 4 * shape.system() + 2 * game.plan.slots + 64 * shape.all;
+        crate::limits::check_memory("steps", steps, packs * LANES)
+    }
+
+    /// The batch in `cache`, made anew unless it is of this game's structure and this size.
+    pub fn reuse<'a>(cache: &'a mut Option<Self>, game: &Game, steps: usize, taped: bool) -> &'a mut Self {
+        cache.take_if(|old| {
+            !Arc::ptr_eq(&old.plan, &game.plan) || old.paths.steps != steps || old.taped != taped
+        });
+        cache.get_or_insert_with(|| {
+            let (plan, shape) = (&game.plan, Shape::of(&game.plan));
+            let kept = if taped { steps } else { 1 };
+            Self {
+                plan: Arc::clone(plan),
+                shape,
+                paths: Paths::new(game, steps),
+                expansions: Buffer::zeros(steps * plan.slots),
+                policy: Buffer::zeros(steps * shape.policy()),
+                precisions: Buffer::zeros(steps * plan.precision_size()),
+                taped,
+                values: Buffer::zeros(kept * shape.players * shape.value()),
+                responses: Buffer::zeros(kept * shape.system()),
+                systems: Buffer::zeros(kept * shape.system()),
+                scratch: Buffer::zeros(4 * shape.piece()),
+            }
+        })
+    }
+
+    /// Rolls the policy out around `target`, which need not obey the dynamics, with a share of its offsets.
+    pub fn roll(&mut self, game: &Game, target: &[Pack], rate: f64) {
+        let (shape, stride) = (self.shape, self.plan.stride());
+        dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
+            let (now, target) = (&mut self.paths.path[time * stride..][..stride], &target[time * stride..][..stride]);
+            let deviation = &mut self.scratch[..shape.affine];
+            for ((deviation, state), wanted) in deviation.iter_mut().zip(&now[..shape.states]).zip(target) {
+                *deviation = (Wide::load(simd, state) - Wide::load(simd, wanted)).pack();
+            }
+            deviation[shape.states] = [rate; LANES];
+            for (index, (action, wanted)) in now[shape.states..].iter_mut().zip(&target[shape.states..]).enumerate() {
+                let reaction = dot(simd, deviation, &self.policy[time * shape.policy() + index * shape.affine..]);
+                *action = (Wide::load(simd, wanted) + reaction).pack();
+            }
+            self.paths.step(game, time);
+        });
+    }
+
+    /// Writes the change of the paths that a full step would make, to first order.
+    pub fn direction(&self, game: &Game, direction: &mut [Pack]) {
+        let (shape, plan) = (self.shape, &*self.plan);
+        direction.fill(ZERO);
+        dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
+            let (now, next) = direction[time * plan.stride()..].split_at_mut(plan.stride());
+            let (state, action) = now.split_at_mut(shape.states);
+            for (index, action) in action.iter_mut().enumerate() {
+                let row = &self.policy[time * shape.policy() + index * shape.affine..];
+                *action = (dot(simd, state, row) + Wide::load(simd, &row[shape.states])).pack();
+            }
+            let slots = self.slots(simd, time);
+            for (cells, source) in [(&plan.tight.drift, &*state), (&plan.tight.control, &*action)] {
+                for cell in cells {
+                    slots.get(cell.slot).add_product_to(Wide::load(simd, &source[cell.column]), &mut next[cell.row]);
+                }
+            }
+        });
+    }
+
+    /// Copies the paths in the chosen lanes.
+    pub fn copy_lanes(&self, game: &Game, lanes: [bool; LANES], copy: &mut [Pack]) {
+        let chosen = lanes.map(f64::from);
+        dispatch!(game.instructions, simd => {
+            let mask = Wide::load(simd, &chosen).equal(Wide::splat(simd, 1.0));
+            for (copy, pack) in copy.iter_mut().zip(self.paths.path.iter()) {
+                *copy = Wide::select(mask, Wide::load(simd, pack), Wide::load(simd, copy)).pack();
+            }
+        });
+    }
+
+    /// The last pass's policy in one lane.
+    pub fn policy(&self, game: &Game, lane: usize, settings: &Settings) -> crate::Policy {
+        let read = |packs: &[Pack]| packs.iter().map(|pack| pack[lane]).collect();
+        crate::Policy::new(
+            game,
+            game.trajectory(self.paths.lane(lane), settings),
+            read(&self.policy),
+            read(&self.precisions),
+        )
+    }
+
+    #[inline(always)]
+    fn slots<S: Simd>(&self, simd: S, time: usize) -> Slots<'_, S> {
+        Slots { simd, packs: &self.expansions[time * self.plan.slots..] }
+    }
+}
+
+/// One step's expansions.
+#[derive(Clone, Copy)]
+struct Slots<'a, S> {
+    simd: S,
+    packs: &'a [Pack],
+}
+
+impl<S: Simd> Slots<'_, S> {
+    #[inline(always)]
+    fn get(self, slot: usize) -> Wide<S> {
+        Wide::load(self.simd, &self.packs[slot])
+    }
+}

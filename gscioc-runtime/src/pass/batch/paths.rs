@@ -1,0 +1,85 @@
+//! Eight paths side by side, and the dynamics that make them.
+
+use super::matrix::ZERO;
+use crate::data::{Scenario, Settings};
+use crate::game::Game;
+use crate::kernel::{Points, Strided};
+use crate::lanes::{Buffer, LANES, Pack};
+
+/// A path and its context in each lane.
+pub(crate) struct Paths {
+    pub steps: usize,
+    pub path: Buffer<LANES>,
+    context: Buffer<LANES>,
+    constants: Vec<Pack>,
+}
+
+impl Paths {
+    pub fn new(game: &Game, steps: usize) -> Self {
+        Self {
+            steps,
+            path: Buffer::zeros((steps + 1) * game.plan.stride()),
+            context: Buffer::zeros(steps * game.context_size()),
+            constants: game.plan.constants.iter().map(|&constant| [constant; LANES]).collect(),
+        }
+    }
+
+    /// Takes a path with its settings for each lane. Spare lanes repeat the first ones.
+    pub fn load<'a>(&mut self, game: &Game, paths: impl Iterator<Item = (&'a [f64], &'a Settings)> + Clone) {
+        for (lane, (path, settings)) in paths.cycle().take(LANES).enumerate() {
+            self.path.iter_mut().zip(path).for_each(|(pack, &value)| pack[lane] = value);
+            self.load_context(game, lane, settings);
+        }
+    }
+
+    /// Takes the guess of a checked scenario for each lane. Spare lanes repeat the first ones.
+    pub fn load_guesses(&mut self, game: &Game, scenarios: &[&Scenario]) {
+        for (lane, scenario) in scenarios.iter().cycle().take(LANES).enumerate() {
+            let path = &mut *self.path;
+            game.write_guess(scenario, |index, value| path[index][lane] = value);
+            self.load_context(game, lane, &scenario.settings);
+        }
+        (0..self.steps).for_each(|time| self.step(game, time));
+    }
+
+    fn load_context(&mut self, game: &Game, lane: usize, settings: &Settings) {
+        let context = &mut *self.context;
+        settings.fill(&game.parts.contexts, self.steps, |index, value| context[index][lane] = value);
+    }
+
+    /// One lane's path.
+    pub fn lane(&self, lane: usize) -> Vec<f64> {
+        self.path.iter().map(|pack| pack[lane]).collect()
+    }
+
+    /// Every step as a block.
+    pub fn points(&self, game: &Game) -> Points<'_> {
+        let stride = game.plan.stride();
+        [
+            Strided { data: &self.constants, stride: 0 },
+            Strided { data: &self.path, stride },
+            Strided { data: &self.path[stride..], stride },
+            Strided { data: &self.context, stride: game.context_size() },
+        ]
+    }
+
+    /// Writes the state after a step.
+    pub fn step(&mut self, game: &Game, time: usize) {
+        let stride = game.plan.stride();
+        let (now, next) = self.path[time * stride..].split_at_mut(stride);
+        let regions = [&self.constants, &*now, &[], &self.context[time * game.context_size()..]];
+        let points = regions.map(|data| Strided { data, stride: 0 });
+        next[..game.state_size()].fill(ZERO);
+        for site in game.dynamics() {
+            let outputs = Strided { data: &mut *next, stride: 0 };
+            (site.routines.values)(
+                game.instructions,
+                game.call(site, &site.slots),
+                0..1,
+                &points,
+                Strided::NONE,
+                outputs,
+            );
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Small dense matrices whose rows are padded to whole vectors.
+
+use std::ops::Range;
+
+use fearless_simd::f64x4;
+use fearless_simd::prelude::*;
+
+use crate::pass::PIVOT_THRESHOLD;
+
+/// Numbers in a [`Quad`].
+pub const QUAD: usize = 4;
+/// A piece of a row.
+pub type Quad = [f64; QUAD];
+
+/// A size that may be known at compile time, so that loops over it unroll and their bounds checks vanish.
+pub trait Size: Copy {
+    fn get(self) -> usize;
+}
+
+#[derive(Clone, Copy)]
+pub struct Fixed<const N: usize>;
+
+impl<const N: usize> Size for Fixed<N> {
+    #[inline(always)]
+    fn get(self) -> usize {
+        N
+    }
+}
+
+impl Size for usize {
+    #[inline(always)]
+    fn get(self) -> usize {
+        self
+    }
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
+    f64x4::load_array_ref(simd, quad)
+}
+
+/// `target += factor * source`, over the length of `target`.
+#[inline(always)]
+pub fn add_scaled<S: Simd>(simd: S, target: &mut [Quad], factor: f64, source: &[Quad]) {
+    let source = &source[..target.len()];
+    for (target, source) in target.iter_mut().zip(source) {
+        *target = load(simd, source).mul_add(factor, load(simd, target)).to_array();
+    }
+}
+
+/// The left factor of a product, which is read one number at a time and so may be transposed.
+#[derive(Clone, Copy)]
+pub struct Left<'a> {
+    pub numbers: &'a [f64],
+    pub row_stride: usize,
+    pub inner_stride: usize,
+}
+
+/// A matrix product whose sum runs over `0..inner` and then `extra`.
+pub struct Product<'a> {
+    pub left: Left<'a>,
+    pub right: &'a [Quad],
+    pub right_stride: usize,
+    pub inner: usize,
+    pub extra: Range<usize>,
+}
+
+impl Product<'_> {
+    /// Writes `rows` rows of `quads` vectors each.
+    #[inline(always)]
+    pub fn write<S: Simd>(&self, simd: S, out: &mut [Quad], rows: usize, quads: usize) {
+        for band in 0..rows / 4 {
+            self.band::<S, 4>(simd, out, 4 * band, quads);
+        }
+        if rows % 4 >= 2 {
+            self.band::<S, 2>(simd, out, rows / 4 * 4, quads);
+        }
+        if rows % 2 == 1 {
+            self.band::<S, 1>(simd, out, rows - 1, quads);
+        }
+    }
+
+    #[inline(always)]
+    fn band<S: Simd, const ROWS: usize>(&self, simd: S, out: &mut [Quad], row: usize, quads: usize) {
+        for pair in 0..quads / 2 {
+            self.tile::<S, ROWS, 2>(simd, out, row, 2 * pair, quads);
+        }
+        if quads % 2 == 1 {
+            self.tile::<S, ROWS, 1>(simd, out, row, quads - 1, quads);
+        }
+    }
+
+    #[inline(always)]
+    fn tile<S: Simd, const ROWS: usize, const QUADS: usize>(
+        &self,
+        simd: S,
+        out: &mut [Quad],
+        row: usize,
+        quad: usize,
+        stride: usize,
+    ) {
+        let mut sums = [[f64x4::splat(simd, 0.0); QUADS]; ROWS];
+        for index in 0..self.inner {
+            self.accumulate(simd, &mut sums, row, quad, index);
+        }
+        for index in self.extra.clone() {
+            self.accumulate(simd, &mut sums, row, quad, index);
+        }
+        for (offset, sums) in sums.iter().enumerate() {
+            for (out, sum) in out[(row + offset) * stride + quad..][..QUADS].iter_mut().zip(sums) {
+                *out = sum.to_array();
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd, const ROWS: usize, const QUADS: usize>(
+        &self,
+        simd: S,
+        sums: &mut [[f64x4<S>; QUADS]; ROWS],
+        row: usize,
+        quad: usize,
+        index: usize,
+    ) {
+        let right = &self.right[index * self.right_stride + quad..][..QUADS];
+        for (offset, sums) in sums.iter_mut().enumerate() {
+            let left =
+                self.left.numbers[(row + offset) * self.left.row_stride + index * self.left.inner_stride];
+            for (sum, right) in sums.iter_mut().zip(right) {
+                *sum = load(simd, right).mul_add(left, *sum);
+            }
+        }
+    }
+}
+
+/// Gauss-Jordan elimination on rows `[X | M]` with the square `M` from column `first`. `X` becomes `-M⁻¹ X`.
+#[inline(always)]
+pub fn eliminate<S: Simd>(simd: S, system: &mut [Quad], rows: usize, quads: usize, first: usize) {
+    for pivot in 0..rows {
+        let entry = |system: &[Quad], row: usize| system.as_flattened()[row * quads * QUAD + first + pivot];
+        let (mut best, mut bar) = (pivot, PIVOT_THRESHOLD * entry(system, pivot).abs());
+        for row in pivot + 1..rows {
+            if entry(system, row).abs() > bar {
+                (best, bar) = (row, entry(system, row).abs());
+            }
+        }
+        if best != pivot {
+            swap_rows(system, pivot, best, quads);
+        }
+
+        let scale = -1.0 / entry(system, pivot);
+        let (above, rest) = system.split_at_mut(pivot * quads);
+        let (pivot_row, below) = rest.split_at_mut(quads);
+        for quad in pivot_row.iter_mut() {
+            *quad = (load(simd, quad) * scale).to_array();
+        }
+        for (others, count) in [(below, rows - pivot - 1), (above, pivot)] {
+            for row in 0..count {
+                let factor = entry(others, row);
+                add_scaled(simd, &mut others[row * quads..][..quads], factor, pivot_row);
+            }
+        }
+    }
+}
+
+#[cold]
+fn swap_rows(system: &mut [Quad], upper: usize, lower: usize, quads: usize) {
+    let (head, tail) = system.split_at_mut(lower * quads);
+    head[upper * quads..][..quads].swap_with_slice(&mut tail[..quads]);
+}

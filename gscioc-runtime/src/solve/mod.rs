@@ -1,0 +1,87 @@
+//! Finding a game's solution: a trajectory around which every offset is zero and every precision positive definite.
+
+mod anderson;
+mod batch;
+mod damping;
+mod options;
+mod policy;
+mod report;
+mod sample;
+mod search;
+mod solution;
+
+pub use options::SolveOptions;
+pub use policy::Policy;
+pub use report::{Report, Stop, Unsolved};
+pub use solution::Solution;
+
+use crate::data::{Scenario, Trajectory};
+use crate::error::{Error, Result};
+use crate::game::Game;
+use crate::pass::Single;
+
+/// What solving a checked scenario gives.
+pub(crate) type Outcome = std::result::Result<Solution, Box<Unsolved>>;
+
+/// Two solutions are the same if no action differs by more than this share of the largest.
+const SAME_SOLUTION: f64 = 1e-5;
+
+impl Game {
+    /// Solves the game from a joint state, for a number of steps.
+    ///
+    /// # Errors
+    /// [`Error::Unsolved`] if no solution was found, with the reason and the best trajectory.
+    pub fn solve(&self, start: &[f64], steps: usize) -> Result<Solution> {
+        self.solve_with(&Scenario::new(start, steps), &SolveOptions::default())
+    }
+
+    /// As [`solve`](Self::solve), with context, a guess or other options.
+    pub fn solve_with(&self, scenario: &Scenario, options: &SolveOptions) -> Result<Solution> {
+        options.check()?;
+        self.check_scenario(scenario)?;
+        search::solve(self, scenario, options).map_err(Error::Unsolved)
+    }
+
+    /// The different solutions that several guesses lead to, such as passing left and right, in order of discovery.
+    ///
+    /// # Errors
+    /// If a scenario is wrong, or else if none leads to a solution, the first such error.
+    pub fn solve_distinct(&self, guesses: &[Scenario], options: &SolveOptions) -> Result<Vec<Solution>> {
+        let (mut solutions, mut failure) = (Vec::<Solution>::new(), None);
+        for (index, result) in self.solve_batch(guesses, options).into_iter().enumerate() {
+            match result {
+                Ok(solution) if solutions.iter().any(|known| same(known, &solution)) => {}
+                Ok(solution) => solutions.push(solution),
+                Err(unsolved @ Error::Unsolved(_)) => failure = failure.or(Some(unsolved)),
+                Err(error) => return Err(error.about(format_args!("guess {index}"))),
+            }
+        }
+        if solutions.is_empty() {
+            return Err(
+                failure.unwrap_or_else(|| Error::Invalid("there are no guesses to solve from".into()))
+            );
+        }
+        Ok(solutions)
+    }
+
+    /// One backward pass around any trajectory. Its precisions need not be positive definite.
+    pub fn policy(&self, reference: &Trajectory) -> Result<Policy> {
+        self.check_trajectory(reference).map_err(|error| error.about("the trajectory"))?;
+        let (single, verdict) = Single::around(self, reference);
+        match (!verdict.finite).then(|| single.fault(verdict)).flatten() {
+            Some(stop) => Err(Error::Undefined(format!("there is no policy around this trajectory: {stop}"))),
+            None => Ok(single.policy(&reference.settings)),
+        }
+    }
+}
+
+fn same(first: &Solution, second: &Solution) -> bool {
+    let slack = 1e3 * (first.report().tolerance + second.report().tolerance);
+    let (first, second) = (first.trajectory(), second.trajectory());
+    let actions = || first.actions().iter().flatten().zip(second.actions().iter().flatten());
+    let largest = actions().fold(0.0, |largest, (action, _)| action.abs().max(largest));
+    (first.steps(), &first.states()[0], &first.settings)
+        == (second.steps(), &second.states()[0], &second.settings)
+        && actions()
+            .all(|(a, b)| (a - b).abs() <= (SAME_SOLUTION * largest).max(slack.min(0.01 * largest)).max(1e-8))
+}

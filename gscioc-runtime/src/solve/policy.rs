@@ -1,0 +1,103 @@
+//! The result of a backward pass.
+
+use std::sync::OnceLock;
+
+use nalgebra::{DMatrix, DVector};
+
+use crate::data::Trajectory;
+use crate::game::Game;
+
+/// The agents' Gaussian feedback policies around a reference trajectory. At step `t` and state `x`, the joint action
+/// has the mean `actions[t] + offsets[t] + gains[t] * (x - states[t])` and the covariance `precisions[t]⁻¹`.
+#[derive(Clone, Debug)]
+pub struct Policy {
+    pub(crate) game: Game,
+    reference: Trajectory,
+    /// For each step and action: the gain's row, then the offset.
+    rows: Vec<f64>,
+    /// For each step, the players' precisions in turn.
+    blocks: Vec<f64>,
+    /// Most solutions of a batch are never asked for these.
+    matrices: OnceLock<Matrices>,
+}
+
+#[derive(Clone, Debug)]
+struct Matrices {
+    offsets: Vec<DVector<f64>>,
+    gains: Vec<DMatrix<f64>>,
+    precisions: Vec<DMatrix<f64>>,
+}
+
+impl Policy {
+    pub(crate) fn new(game: &Game, reference: Trajectory, rows: Vec<f64>, blocks: Vec<f64>) -> Self {
+        Self { game: game.clone(), reference, rows, blocks, matrices: OnceLock::new() }
+    }
+
+    /// The reference trajectory.
+    pub fn trajectory(&self) -> &Trajectory {
+        &self.reference
+    }
+
+    /// For each step, how far the mean action at the reference state is from the reference action.
+    pub fn offsets(&self) -> &[DVector<f64>] {
+        &self.matrices().offsets
+    }
+
+    /// For each step, a matrix with a row for each action number and a column for each state number.
+    pub fn gains(&self) -> &[DMatrix<f64>] {
+        &self.matrices().gains
+    }
+
+    /// For each step, the joint action's inverse covariance: a block for each agent.
+    /// A pinned agent's action is certain, and its block is left at zero.
+    pub fn precisions(&self) -> &[DMatrix<f64>] {
+        &self.matrices().precisions
+    }
+
+    fn matrices(&self) -> &Matrices {
+        self.matrices.get_or_init(|| {
+            let plan = &*self.game.plan;
+            let (states, actions) = (plan.states, plan.actions);
+            let steps = || self.rows.chunks(actions * (states + 1));
+            let precision = |blocks: &[f64]| {
+                let mut precision = DMatrix::zeros(actions, actions);
+                for player in plan.tight.players.iter().filter(|player| !player.pinned) {
+                    let (first, size) = (player.actions.start, player.actions.len());
+                    precision
+                        .view_mut((first, first), (size, size))
+                        .copy_from_slice(&blocks[player.precision.clone()]);
+                }
+                precision
+            };
+            Matrices {
+                offsets: steps()
+                    .map(|rows| DVector::from_fn(actions, |row, _| rows[row * (states + 1) + states]))
+                    .collect(),
+                gains: steps()
+                    .map(|rows| {
+                        DMatrix::from_fn(actions, states, |row, column| rows[row * (states + 1) + column])
+                    })
+                    .collect(),
+                precisions: self.blocks.chunks(plan.precision_size()).map(precision).collect(),
+            }
+        })
+    }
+
+    /// For each step, the lower triangular matrix that turns standard normal draws into the action's noise.
+    pub(crate) fn noise_roots(&self) -> Vec<DMatrix<f64>> {
+        let root = |precision: &DMatrix<f64>| {
+            let mut root = DMatrix::zeros(precision.nrows(), precision.ncols());
+            for player in self.game.plan.players.iter().filter(|player| !player.pinned) {
+                let (corner, size) = (
+                    (player.actions.start, player.actions.start),
+                    (player.actions.len(), player.actions.len()),
+                );
+                let factor = nalgebra::Cholesky::new_unchecked(precision.view(corner, size).into_owned());
+                root.view_mut(corner, size)
+                    .copy_from(&nalgebra::Cholesky::new_unchecked(factor.inverse()).l());
+            }
+            root
+        };
+        self.precisions().iter().map(root).collect()
+    }
+}

@@ -1,0 +1,57 @@
+//! A solved game.
+
+use nalgebra::DMatrix;
+
+use super::{Policy, Report};
+use crate::data::{Scenario, Trajectory};
+use crate::pass::Single;
+
+/// A mean trajectory and the agents' policies around it. At step `t` and state `x`, the joint action has the mean
+/// `actions[t] + gains[t] * (x - states[t])` and the covariance `precisions[t]⁻¹`. See [`Game`](crate::Game).
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) policy: Policy,
+    pub(crate) report: Report,
+}
+
+impl Solution {
+    /// The mean states and actions.
+    pub fn trajectory(&self) -> &Trajectory {
+        self.policy.trajectory()
+    }
+
+    /// See [`Policy::gains`].
+    pub fn gains(&self) -> &[DMatrix<f64>] {
+        self.policy.gains()
+    }
+
+    /// See [`Policy::precisions`].
+    pub fn precisions(&self) -> &[DMatrix<f64>] {
+        self.policy.precisions()
+    }
+
+    /// How the solve went.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// The covariance of each state, from the start's, which is zero.
+    /// It is exact for affine dynamics, and otherwise that of the dynamics linearised along the mean.
+    pub fn covariances(&self) -> Vec<DMatrix<f64>> {
+        let game = &self.policy.game;
+        let (linearised, _) = Single::around(game, self.trajectory());
+        let mut covariances = vec![DMatrix::zeros(game.state_size(), game.state_size())];
+        for (time, (gain, root)) in self.gains().iter().zip(self.policy.noise_roots()).enumerate() {
+            let [drift, control] = linearised.jacobians(time);
+            let (closed, noise) = (drift + &control * gain, control * root);
+            let next = &closed * &covariances[time] * closed.transpose() + &noise * noise.transpose();
+            covariances.push((next.transpose() + next) * 0.5);
+        }
+        covariances
+    }
+
+    /// The next scenario of a receding horizon: see [`Trajectory::shifted`].
+    pub fn shifted(&self) -> Scenario {
+        self.trajectory().shifted()
+    }
+}
