@@ -1,1 +1,3 @@
 //! Ready reward terms, dynamics, games and track models for gscioc.
+
+pub mod games;

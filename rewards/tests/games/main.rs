@@ -1,0 +1,4 @@
+//! The named games against independent values, and the solver and the fit on them.
+
+mod golden;
+mod support;
