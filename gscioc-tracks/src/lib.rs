@@ -1,9 +1,18 @@
 //! Read recorded tracks, fit games to them and predict what comes next.
 
 mod atomic;
+mod evaluate;
+mod fit;
+mod forecast;
+mod model;
 mod read;
 mod recording;
+mod window;
 
 pub use atomic::write_atomically;
+pub use evaluate::{Comparison, EvaluateOptions, Evaluation, Scores};
+pub use fit::{FitOptions, TrackFit, fit};
+pub use forecast::{Forecast, PredictOptions, Prediction, Predictor};
+pub use model::{FittedModel, ModelError, Player, Progress, TrackGame, TrackModel};
 pub use read::{Columns, LengthUnit, ReadError, ReadOptions, Reading, Source, TimeUnit, read};
 pub use recording::{Kind, Recording, RecordingError, Track};

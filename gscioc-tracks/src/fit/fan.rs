@@ -1,0 +1,117 @@
+//! The fans of samples: the few shifts that leave the least error when the best of them is taken each time.
+
+use nalgebra::Vector2;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::evenly;
+use super::response::{Normal, Response, distance_weight};
+use crate::forecast::{Fan, Fans, Scale, Shift, draw};
+
+const SPOKES: usize = 20;
+const ROUNDS: usize = 25;
+const MOST_CASES: usize = 5000;
+
+/// Cases drawn from the fitted distribution join the real ones, so that a fan is sound even with few of those.
+const DRAWN_CASES: usize = 100;
+
+/// The errors of one predicted path in the agent's own frame, and their expected scale.
+pub(super) struct Case<'a> {
+    pub errors: &'a [Vector2<f64>],
+    pub scale: Scale,
+    pub standing: bool,
+}
+
+/// Errors, and the scale on each axis at the end of the horizon.
+type Scaled<'a> = (&'a [Vector2<f64>], Vector2<f64>);
+
+pub(super) fn fit(cases: &[Case<'_>], response: &Response, period: f64) -> Fans {
+    let steps = response.0.len();
+    let widths = |case: &Case<'_>, step: usize| case.scale.after(step as f64 * period).widths();
+    let mut unit = Normal::default();
+    for case in evenly(cases.iter(), 500) {
+        for (step, slopes) in response.0.iter().enumerate() {
+            unit.add(slopes, widths(case, steps), widths(case, step + 1), 1.0);
+        }
+    }
+    let unit = unit.solve();
+
+    let fan = |standing: bool| {
+        let mut random = ChaCha8Rng::seed_from_u64(0);
+        let longest = cases.iter().map(|case| case.errors.len()).max().unwrap_or(steps);
+        let alike: Vec<_> =
+            cases.iter().filter(|case| case.standing == standing && case.errors.len() == longest).collect();
+        let mut real: Vec<Scaled<'_>> =
+            evenly(alike.iter(), MOST_CASES).map(|case| (case.errors, widths(case, steps))).collect();
+        let usual =
+            real.iter().map(|case| case.1).sum::<Vector2<f64>>().add_scalar(0.5) / (real.len() + 1) as f64;
+        let drawn: Vec<Vec<_>> =
+            (0..DRAWN_CASES).map(|_| response.offsets(unit * draw(&mut random) * usual).collect()).collect();
+        real.extend(drawn.iter().map(|errors| (&errors[..], usual)));
+        quantise(&real, response, unit)
+    };
+    Fans { standing: fan(true), moving: fan(false), unit }
+}
+
+/// Lloyd's method from a sunflower of spokes: give each case to its best spoke, then move each spoke to the
+/// median of its cases.
+fn quantise(cases: &[Scaled<'_>], response: &Response, unit: Shift) -> Fan {
+    const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+    let seed =
+        |index: f64| Vector2::new((index * GOLDEN_ANGLE).cos(), (index * GOLDEN_ANGLE).sin()) * index.sqrt();
+    let mut fan: Fan = (0..SPOKES).map(|index| unit * (0.6 * seed(index as f64))).collect();
+    for _ in 0..ROUNDS {
+        let paths = paths(&fan, response);
+        let mut normals: Vec<Option<Normal>> = vec![None; SPOKES];
+        for case in cases {
+            let best = least(paths.iter().map(|path| loss(case, path)));
+            let normal = normals[best].get_or_insert_default();
+            for (step, (&error, miss)) in case.0.iter().zip(misses(case, &paths[best])).enumerate() {
+                normal.add(&response.0[step], case.1, error, importance(step, case) * distance_weight(miss));
+            }
+        }
+        for (spoke, normal) in fan.iter_mut().zip(normals) {
+            *spoke = normal.map_or(*spoke, |normal| normal.solve());
+        }
+    }
+    most_useful_first(fan, cases, response)
+}
+
+/// Orders the spokes so that the first few make a good smaller fan.
+fn most_useful_first(mut fan: Fan, cases: &[Scaled<'_>], response: &Response) -> Fan {
+    let mut losses: Vec<Vec<f64>> = paths(&fan, response)
+        .iter()
+        .map(|path| cases.iter().map(|case| loss(case, path)).collect())
+        .collect();
+    let mut best = vec![f64::INFINITY; cases.len()];
+    let mut ordered = Vec::new();
+    while !fan.is_empty() {
+        let next =
+            least(losses.iter().map(|losses| losses.iter().zip(&best).map(|(new, old)| new.min(*old)).sum()));
+        best.iter_mut().zip(losses.remove(next)).for_each(|(old, new)| *old = old.min(new));
+        ordered.push(fan.remove(next));
+    }
+    ordered
+}
+
+fn paths(fan: &Fan, response: &Response) -> Vec<Vec<Vector2<f64>>> {
+    fan.iter().map(|&spoke| response.offsets(spoke).collect()).collect()
+}
+
+fn misses((errors, widths): &Scaled<'_>, path: &[Vector2<f64>]) -> impl Iterator<Item = Vector2<f64>> {
+    errors.iter().zip(path).map(move |(error, offset)| error - offset.component_mul(widths))
+}
+
+/// The mean distance counts, and half of the last.
+fn importance(step: usize, (errors, _): &Scaled<'_>) -> f64 {
+    1.0 / errors.len() as f64 + if step + 1 == errors.len() { 0.5 } else { 0.0 }
+}
+
+fn loss(case: &Scaled<'_>, path: &[Vector2<f64>]) -> f64 {
+    misses(case, path).enumerate().map(|(step, miss)| importance(step, case) * miss.norm()).sum()
+}
+
+/// The index of the least value.
+fn least(values: impl Iterator<Item = f64>) -> usize {
+    values.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(index, _)| index)
+}

@@ -1,0 +1,130 @@
+//! Learning a track model's numbers from recordings.
+//!
+//! The weights of the cues and those of the game are fitted in turn, both to the error of whole solved paths.
+//! The errors that remain give the uncertainty and the samples.
+
+mod blend;
+mod examples;
+mod extrapolation;
+mod fan;
+mod response;
+mod spread;
+mod trainee;
+mod weights;
+
+use std::collections::BTreeMap;
+
+use examples::Examples;
+use trainee::Trainee;
+
+use crate::forecast::Society;
+use crate::model::{LONGEST_WINDOW, PERIODS, within};
+use crate::window::{NEARBY, View};
+use crate::{FittedModel, Kind, ModelError, Progress, Recording, TrackModel};
+
+/// The windows to learn from. The defaults are those of the ETH/UCY protocol.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FitOptions {
+    /// The seconds in one step, from 0.01 to 10: 0.4 by default. Recordings of any rate are resampled to it.
+    pub period: f64,
+    /// How many positions a prediction may look at, from 2 to 1,000: 8 by default.
+    pub observed: usize,
+    /// How many steps ahead errors count, up to 1,000: 12 by default.
+    pub predicted: usize,
+}
+
+impl Default for FitOptions {
+    fn default() -> Self {
+        Self { period: 0.4, observed: 8, predicted: 12 }
+    }
+}
+
+/// A fitted model, and how the fit went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrackFit {
+    /// What was learnt.
+    pub model: FittedModel,
+    /// How many windows of each kind of agent it learnt from.
+    pub windows: BTreeMap<Kind, usize>,
+    /// The mean distance in metres from the solved paths to the true ones: at first, and after each stage.
+    pub errors: Vec<f64>,
+    /// That distance for constant velocity.
+    pub constant_velocity_error: f64,
+    /// Whether the search for the game's weights converged.
+    pub converged: bool,
+    /// How many of the windows' games do not converge under the fitted weights.
+    pub unconverged: usize,
+}
+
+/// Fits a track model, and the baselines that an evaluation sets beside it.
+///
+/// Short tracks count too, as far as they go. Of large recordings an even selection is used, about 24,000
+/// windows for each kind of agent, shared equally among the recordings. The same input gives the same model.
+///
+/// ```no_run
+/// # use gscioc_tracks::*;
+/// # fn run(model: &dyn TrackModel, recordings: &[Recording]) -> Result<(), ModelError> {
+/// let fit = fit(model, recordings, &FitOptions::default(), |progress| eprintln!("{}", progress.stage))?;
+/// fit.model.save("model.json")?;
+/// # Ok(()) }
+/// ```
+///
+/// # Errors
+/// If an option is outside its limits, no track lasts two steps, or a game cannot be set up.
+pub fn fit(
+    model: &dyn TrackModel,
+    recordings: &[Recording],
+    options: &FitOptions,
+    mut progress: impl FnMut(Progress),
+) -> Result<TrackFit, ModelError> {
+    within("the period in seconds", options.period, PERIODS)?;
+    within("the number of observed positions", options.observed, 2..=LONGEST_WINDOW)?;
+    within("the number of predicted steps", options.predicted, 1..=LONGEST_WINDOW)?;
+    within("the number of neighbours", model.neighbours(), 0..=NEARBY)?;
+    let mut stages = 0..;
+    let mut begin = |stage| progress(Progress { stage, done: stages.next().unwrap_or_default(), total: 6 });
+
+    begin("cutting windows");
+    let view = View { period: options.period, observed: options.observed, neighbours: model.neighbours() };
+    let examples = Examples::new(recordings, view, options.predicted)?;
+
+    begin("fitting intents");
+    let mut together = Trainee::new(model, &examples, Society::Together)?;
+    let mut errors = vec![together.mean_error(), together.fit_blends()?];
+    begin("fitting the game");
+    errors.push(together.fit_weights()?);
+    begin("refitting intents");
+    errors.push(together.fit_blends()?);
+    begin("fitting the uncertainty");
+    let fitted = together.parameters()?;
+
+    begin("fitting the baselines");
+    let mut alone = Trainee::new(model, &examples, Society::Alone)?;
+    alone.fit_blends()?;
+    alone.fit_weights()?;
+    alone.fit_blends()?;
+    let (noise, constant_velocity_error) = extrapolation::fit(&examples);
+
+    Ok(TrackFit {
+        model: FittedModel::new(model.name(), options, [fitted, alone.parameters()?], noise),
+        windows: examples.kinds().map(|(kind, range)| (kind, range.len())).collect(),
+        errors,
+        constant_velocity_error,
+        converged: together.converged,
+        unconverged: together.unconverged,
+    })
+}
+
+/// At most `count` of the items, evenly spaced.
+fn evenly<T>(items: impl ExactSizeIterator<Item = T>, count: usize) -> impl Iterator<Item = T> {
+    let all = items.len();
+    items.enumerate().filter(move |(index, _)| index * count % all < count).map(|(_, item)| item)
+}
+
+/// The mean length of the errors of all paths.
+fn mean_length<'a>(errors: impl Iterator<Item = &'a nalgebra::Vector2<f64>>) -> f64 {
+    let (count, sum) = errors.fold((0.0, 0.0), |(count, sum), error| (count + 1.0, sum + error.norm()));
+    sum / count
+}

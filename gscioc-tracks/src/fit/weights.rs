@@ -1,0 +1,74 @@
+//! The weights of the game: those that bring solved paths closest to the truth, by the gradient through the
+//! solution.
+
+use std::collections::BTreeMap;
+
+use gscioc_runtime::{Fitter, Trajectory};
+use nalgebra::Vector2;
+
+use super::evenly;
+use super::examples::Examples;
+use crate::ModelError;
+use crate::forecast::{Games, Play};
+
+/// Examples of each kind. A game has few weights, and each try of them solves all these games again.
+const ENOUGH: usize = 3000;
+
+const ITERATIONS: usize = 40;
+
+/// Distances are rounded off below this many metres, so that the loss is smooth.
+const SMOOTHING: f64 = 0.05;
+
+/// The examples to fit the weights to.
+pub(super) fn choose(examples: &Examples) -> Vec<usize> {
+    let of_kind = |(_, range): (_, std::ops::Range<usize>)| {
+        let tracked: Vec<usize> = range.filter(|&index| examples.agent(index).motion.tracked).collect();
+        evenly(tracked.into_iter(), ENOUGH)
+    };
+    examples.kinds().flat_map(of_kind).collect()
+}
+
+/// The fitted weights, and whether the search converged.
+pub(super) fn fit(
+    games: &Games<'_>,
+    plays: &[Play<'_>],
+    truths: &[&[Vector2<f64>]],
+    steps: usize,
+) -> Result<(BTreeMap<String, f64>, bool), ModelError> {
+    let batches = games.batches(plays, steps)?;
+    let scenarios: Vec<_> = batches.iter().map(|batch| batch.scenarios(plays, steps)).collect();
+    let mut fitter = Fitter::new().max_iterations(ITERATIONS);
+    let mut starts = BTreeMap::new();
+    for (batch, scenarios) in batches.iter().zip(&scenarios) {
+        let game = &batch.game.game;
+        fitter = fitter.paths(game, scenarios, move |index, solved: &Trajectory, gradient: &mut [f64]| {
+            distance(truths[batch.plays[index]], solved, gradient)
+        });
+        for (name, &value) in game.weight_names().iter().zip(game.weights()) {
+            starts.insert(name, (value, batch.game.held.contains(name)));
+        }
+    }
+    if starts.values().all(|&(_, held)| held) {
+        return Ok((BTreeMap::new(), true));
+    }
+    for (name, (value, held)) in starts {
+        // The prior keeps a weight that the recordings say little about near the model's own value.
+        let deviation = if value == 0.0 { 1.0 } else { value.abs() };
+        fitter = if held { fitter.hold(name) } else { fitter.prior(name, value, deviation) };
+    }
+    let fit = fitter.run()?;
+    Ok((fit.names.into_iter().zip(fit.weights).collect(), fit.converged))
+}
+
+/// The first player's mean distance from the truth. Steps past the end of its track count as zero.
+fn distance(truth: &[Vector2<f64>], solved: &Trajectory, gradient: &mut [f64]) -> f64 {
+    let size = solved.states()[0].len();
+    let mut sum = 0.0;
+    for (step, truth) in (1..).zip(truth) {
+        let error = Vector2::from_column_slice(&solved.states()[step][..2]) - truth;
+        let length = (error.norm_squared() + SMOOTHING * SMOOTHING).sqrt();
+        gradient[step * size..][..2].copy_from_slice((error / (length * solved.steps() as f64)).as_slice());
+        sum += length / solved.steps() as f64;
+    }
+    sum
+}

@@ -1,0 +1,156 @@
+//! A track model's games, made when first needed and solved in batches.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use gscioc_runtime::{Error, Scenario, SolveOptions, Trajectory};
+use nalgebra::Vector2;
+
+use super::{Shift, Society};
+use crate::window::{Motion, Window, bond};
+use crate::{Kind, ModelError, Player, TrackGame, TrackModel};
+
+/// Steps solved in one batch. Solutions carry their gains, so this bounds the memory.
+const STEPS_PER_BATCH: usize = 8192;
+
+/// Far below a millimetre of any path.
+const TOLERANCE: f64 = 1e-5;
+
+/// One agent's game: its own part comes first.
+pub(crate) struct Play<'a>(pub Vec<Player<'a>>);
+
+impl<'a> Play<'a> {
+    /// `shift` says how each agent of the window departs from its last step.
+    pub fn new(window: &'a Window, agent: usize, society: Society, shift: impl Fn(usize) -> Shift) -> Self {
+        let me = &window.agents[agent];
+        let others = me.neighbours.iter().filter(|_| society == Society::Together).map(|&index| {
+            let other = &window.agents[index].motion;
+            Player {
+                at: other.at() - me.motion.at(),
+                bond: bond(&me.motion, other),
+                ..player(other, shift(index))
+            }
+        });
+        Self([player(&me.motion, shift(agent))].into_iter().chain(others).collect())
+    }
+
+    fn kinds(&self) -> Vec<Kind> {
+        self.0.iter().map(|player| player.kind).collect()
+    }
+}
+
+/// The first player of a game.
+pub(crate) fn player(motion: &Motion, shift: Shift) -> Player<'_> {
+    Player {
+        kind: motion.kind,
+        at: Vector2::zeros(),
+        velocity: motion.last + motion.to_world(shift.velocity.into()),
+        intent: motion.last + motion.to_world(shift.intent.into()),
+        heading: motion.heading,
+        bond: 0.0,
+        seen: &motion.seen,
+    }
+}
+
+/// Where the first player goes, counted from where it starts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path {
+    pub positions: Vec<Vector2<f64>>,
+    /// If not, the positions are the solver's best attempt.
+    pub converged: bool,
+}
+
+impl Path {
+    fn new(trajectory: &Trajectory, converged: bool) -> Self {
+        let position = |step| Vector2::from_column_slice(&trajectory.states()[step][..2]);
+        Self { positions: (1..=trajectory.steps()).map(position).collect(), converged }
+    }
+}
+
+/// Plays that share a game, by their indices.
+pub(crate) struct Batch {
+    pub game: Arc<TrackGame>,
+    pub plays: Vec<usize>,
+}
+
+impl Batch {
+    pub fn scenarios(&self, plays: &[Play<'_>], steps: usize) -> Vec<Scenario> {
+        self.plays.iter().map(|&play| (self.game.scenario)(&plays[play].0, steps)).collect()
+    }
+}
+
+/// A track model's games under one set of weights.
+pub(crate) struct Games<'a> {
+    model: &'a dyn TrackModel,
+    pub period: f64,
+    weights: BTreeMap<String, f64>,
+    made: Mutex<BTreeMap<Vec<Kind>, Arc<TrackGame>>>,
+}
+
+impl<'a> Games<'a> {
+    /// A weight that is not given keeps the model's own value.
+    pub fn new(model: &'a dyn TrackModel, period: f64, weights: BTreeMap<String, f64>) -> Self {
+        Self { model, period, weights, made: Mutex::default() }
+    }
+
+    fn game(&self, kinds: &[Kind]) -> Result<Arc<TrackGame>, ModelError> {
+        let made = || self.made.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(game) = made().get(kinds) {
+            return Ok(game.clone());
+        }
+        let mut new = self.model.game(kinds, self.period)?;
+        let agents = new.game.agents();
+        if agents.len() != kinds.len() || agents.iter().any(|agent| agent.states.len() < 2) {
+            return Err(ModelError::Layout(self.model.name().to_owned()));
+        }
+        let named = new.game.weight_names().iter().zip(new.game.weights());
+        let weights: Vec<f64> = named.map(|(name, own)| *self.weights.get(name).unwrap_or(own)).collect();
+        new.game = new.game.with_weights(&weights)?;
+        Ok(made().entry(kinds.to_vec()).or_insert(Arc::new(new)).clone())
+    }
+
+    /// The weights of the games among one or two agents of the kinds that the model takes, with their values.
+    pub fn weights(&self, society: Society) -> BTreeMap<String, f64> {
+        let kinds = [Kind::Pedestrian, Kind::Cyclist, Kind::Vehicle, Kind::Other];
+        let pairs = kinds.iter().flat_map(|&first| kinds.map(|second| vec![first, second]));
+        let casts =
+            kinds.map(|kind| vec![kind]).into_iter().chain(pairs.filter(|_| society == Society::Together));
+        let mut weights = BTreeMap::new();
+        for made in casts.filter_map(|kinds| self.game(&kinds).ok()) {
+            weights.extend(made.game.weight_names().iter().cloned().zip(made.game.weights().iter().copied()));
+        }
+        weights
+    }
+
+    /// Sorts plays by their game.
+    pub fn batches(&self, plays: &[Play<'_>], steps: usize) -> Result<Vec<Batch>, ModelError> {
+        let mut by_kinds = BTreeMap::<_, Vec<usize>>::new();
+        for (index, play) in plays.iter().enumerate() {
+            by_kinds.entry(play.kinds()).or_default().push(index);
+        }
+        let mut batches = Vec::new();
+        for (kinds, plays) in by_kinds {
+            let game = self.game(&kinds)?;
+            let chunks = plays.chunks(STEPS_PER_BATCH.div_ceil(steps).next_multiple_of(16));
+            batches.extend(chunks.map(|plays| Batch { game: game.clone(), plays: plays.to_vec() }));
+        }
+        Ok(batches)
+    }
+
+    /// The first player's path in each play.
+    pub fn solve(&self, plays: &[Play<'_>], steps: usize) -> Result<Vec<Path>, ModelError> {
+        let options = SolveOptions::default().tolerance(TOLERANCE);
+        let mut paths = vec![Path::default(); plays.len()];
+        for batch in self.batches(plays, steps)? {
+            let results = batch.game.game.solve_batch(&batch.scenarios(plays, steps), &options);
+            for (&play, result) in batch.plays.iter().zip(results) {
+                paths[play] = match result {
+                    Ok(solution) => Path::new(solution.trajectory(), true),
+                    Err(Error::Unsolved(unsolved)) => Path::new(&unsolved.trajectory, false),
+                    Err(error) => return Err(error.into()),
+                };
+            }
+        }
+        Ok(paths)
+    }
+}

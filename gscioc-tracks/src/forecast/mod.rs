@@ -1,0 +1,19 @@
+//! From a window to predictions: estimate what each agent wants, solve its game, and say how sure that is.
+
+mod extrapolation;
+mod fan;
+mod forecaster;
+mod games;
+mod intent;
+mod parameters;
+mod predictor;
+mod spread;
+
+pub(crate) use extrapolation::{Extrapolation, Noise};
+pub(crate) use fan::{Fan, Fans, is_standing, random_stream};
+pub(crate) use forecaster::{Forecaster, Outlook, Sampling};
+pub(crate) use games::{Games, Path, Play, player};
+pub(crate) use intent::{Blend, Shift, Society, cues};
+pub(crate) use parameters::{Habits, Parameters};
+pub use predictor::{Forecast, PredictOptions, Prediction, Predictor};
+pub(crate) use spread::{Effect, FEATURES, Region, Scale, Spread, TAILS, draw, features};

@@ -1,0 +1,140 @@
+//! What a track model is: a way to turn a few agents into a game, and the numbers fitted for it.
+
+mod error;
+mod fitted;
+mod progress;
+
+use std::fmt;
+
+use gscioc_runtime::{Game, Scenario};
+use nalgebra::Vector2;
+
+pub use error::ModelError;
+pub(crate) use error::within;
+pub use fitted::FittedModel;
+pub(crate) use fitted::{LONGEST_WINDOW, PERIODS};
+pub use progress::Progress;
+
+use crate::Kind;
+
+/// Turns an agent and its neighbours into a game. Fitting, predicting and evaluating follow from that.
+///
+/// Each agent is predicted by a game of its own, in which it is the first player. Every player's state must
+/// begin with its position, `x` and `y`. All the game's parameters are fitted, by name.
+///
+/// ```
+/// use gscioc_runtime::{Error, prelude::*};
+/// use gscioc_tracks::{Kind, TrackGame, TrackModel};
+///
+/// #[dynamics]
+/// fn walk(#[state] at: Vector2<f64>, #[action] velocity: Vector2<f64>, dt: f64) -> Vector2<f64> {
+///     at + dt * velocity
+/// }
+///
+/// #[reward]
+/// fn carry_on(#[action] velocity: Vector2<f64>, intent: Vector2<f64>) -> f64 {
+///     -(velocity - intent).norm_squared()
+/// }
+///
+/// #[reward]
+/// fn keep_away(#[state] me: Vector2<f64>, #[state] other: Vector2<f64>, #[param(positive)] fear: f64) -> f64 {
+///     -fear * (-(me - other).norm_squared()).exp()
+/// }
+///
+/// struct Shy;
+///
+/// impl TrackModel for Shy {
+///     fn name(&self) -> &str {
+///         "shy"
+///     }
+///
+///     fn game(&self, kinds: &[Kind], period: f64) -> Result<TrackGame, Error> {
+///         let mut game = Game::builder();
+///         let fear = game.param("fear", 0.1);
+///         let people: Vec<_> = (0..kinds.len()).map(|i| game.agent(&format!("{i}"), walk::with(period))).collect();
+///         let intents: Vec<_> = (0..kinds.len()).map(|i| game.context(&format!("intent {i}"), [0.0; 2])).collect();
+///         for (&me, &intent) in people.iter().zip(&intents) {
+///             game.reward(me, carry_on::on(me.velocity, intent));
+///         }
+///         for &other in &people[1..] {
+///             game.reward(people[0], keep_away::on(people[0].at, other.at, fear));
+///             game.reward(other, keep_away::on(other.at, people[0].at, fear));
+///         }
+///         Ok(TrackGame::new(game.build()?, move |players, steps| {
+///             let start: Vec<f64> = players.iter().flat_map(|player| [player.at.x, player.at.y]).collect();
+///             let pairs = intents.iter().zip(players);
+///             pairs.fold(Scenario::new(&start, steps), |scenario, (&to, player)| scenario.with(to, player.intent))
+///         }))
+///     }
+/// }
+/// # Shy.game(&[Kind::Pedestrian; 2], 0.4)?;
+/// # Ok::<(), Error>(())
+/// ```
+pub trait TrackModel: Send + Sync {
+    /// The name under which a fitted model is stored.
+    fn name(&self) -> &str;
+
+    /// The game among agents of these kinds, in steps of `period` seconds. It is made once for each list of kinds.
+    ///
+    /// # Errors
+    /// If the game cannot be built.
+    fn game(&self, kinds: &[Kind], period: f64) -> Result<TrackGame, gscioc_runtime::Error>;
+
+    /// How many others an agent plays with, at most: those whom it would pass closest and soonest. Up to 32.
+    fn neighbours(&self) -> usize {
+        3
+    }
+}
+
+type Staging = dyn Fn(&[Player<'_>], usize) -> Scenario + Send + Sync;
+
+/// A game, with the way to set it up for given players.
+pub struct TrackGame {
+    pub(crate) game: Game,
+    pub(crate) scenario: Box<Staging>,
+    pub(crate) held: Vec<String>,
+}
+
+impl TrackGame {
+    /// `scenario` gets the players, in the order of the game's agents, and the number of steps.
+    pub fn new(
+        game: Game,
+        scenario: impl Fn(&[Player<'_>], usize) -> Scenario + Send + Sync + 'static,
+    ) -> Self {
+        Self { game, scenario: Box::new(scenario), held: Vec::new() }
+    }
+
+    /// Keeps a weight at its value. Scaling all of an agent's rewards leaves its path as it is, so holding one
+    /// weight gives the others a unit.
+    #[must_use]
+    pub fn hold(mut self, weight: impl Into<String>) -> Self {
+        self.held.push(weight.into());
+        self
+    }
+}
+
+impl fmt::Debug for TrackGame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TrackGame").field("held", &self.held).finish_non_exhaustive()
+    }
+}
+
+/// What is known of an agent when its game begins, in metres and seconds. None of it depends on a later row.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Player<'a> {
+    /// What sort of agent it is.
+    pub kind: Kind,
+    /// Its position, counted from the first player's, so that map coordinates cost no digits.
+    pub at: Vector2<f64>,
+    /// The estimate of its velocity now.
+    pub velocity: Vector2<f64>,
+    /// The estimate of the velocity that it wants to have. Samples differ in this and in `velocity`.
+    pub intent: Vector2<f64>,
+    /// The unit vector of its latest movement; the x axis if it has not moved.
+    pub heading: Vector2<f64>,
+    /// How surely it travels with the first player, from 0 to 1. The first player's own is 0.
+    pub bond: f64,
+    /// Its latest positions in the recording's own coordinates, one period apart, ending with the present one.
+    pub seen: &'a [Vector2<f64>],
+}
