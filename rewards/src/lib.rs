@@ -1,3 +1,8 @@
 //! Ready reward terms, dynamics, games and track models for gscioc.
 
+pub mod dynamics;
 pub mod games;
+mod models;
+pub mod terms;
+
+pub use models::{Crowd, Traffic};

@@ -1,0 +1,83 @@
+//! The track models that come with gscioc.
+
+mod rider;
+mod stage;
+mod walker;
+
+use gscioc_runtime::Error;
+use gscioc_tracks::{Kind, TrackGame, TrackModel};
+
+use rider::Rider;
+use stage::Stage;
+use walker::Walker;
+
+/// People on foot, each in a game with the three whom they would pass closest.
+///
+/// Everyone keeps their pace and heading, saves effort, minds their personal space, avoids a collision ahead and
+/// walks with their companions. Agents of other kinds play as pedestrians do.
+///
+/// ```no_run
+/// use gscioc_rewards::Crowd;
+/// use gscioc_tracks::{FitOptions, PredictOptions, Predictor, fit};
+///
+/// # fn run(recordings: &[gscioc_tracks::Recording]) -> Result<(), gscioc_tracks::ModelError> {
+/// let fitted = fit(&Crowd, recordings, &FitOptions::default(), |_| {})?.model;
+/// let forecast = Predictor::new(&Crowd, &fitted)?.predict(&recordings[0], 5500, &PredictOptions::default())?;
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Crowd;
+
+impl TrackModel for Crowd {
+    fn name(&self) -> &str {
+        "crowd"
+    }
+
+    fn game(&self, kinds: &[Kind], period: f64) -> Result<TrackGame, Error> {
+        let mut stage = Stage::new(period);
+        let people: Vec<_> = kinds.iter().map(|_| Walker::new(&mut stage, "")).collect();
+        for other in people.iter().skip(1) {
+            people[0].meet(other, &mut stage);
+        }
+        stage.finish()
+    }
+}
+
+/// Pedestrians as in [`Crowd`], among vehicles and cyclists with bicycle dynamics and a safety zone.
+///
+/// Each kind has its own weights, such as `vehicle.pace`. Agents of an unknown kind play as pedestrians do.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Traffic;
+
+enum RoadUser {
+    OnFoot(Walker),
+    OnWheels(Rider),
+}
+
+impl TrackModel for Traffic {
+    fn name(&self) -> &str {
+        "traffic"
+    }
+
+    fn game(&self, kinds: &[Kind], period: f64) -> Result<TrackGame, Error> {
+        use RoadUser::{OnFoot, OnWheels};
+        let mut stage = Stage::new(period);
+        let users: Vec<_> = (kinds.iter())
+            .map(|kind| match kind {
+                Kind::Vehicle => OnWheels(Rider::new(&mut stage, &rider::VEHICLE)),
+                Kind::Cyclist => OnWheels(Rider::new(&mut stage, &rider::CYCLIST)),
+                _ => OnFoot(Walker::new(&mut stage, "pedestrian.")),
+            })
+            .collect();
+        for other in users.iter().skip(1) {
+            match (&users[0], other) {
+                (OnFoot(first), OnFoot(second)) => first.meet(second, &mut stage),
+                (OnWheels(first), OnWheels(second)) => first.meet(second, &mut stage),
+                (OnFoot(walker), OnWheels(rider)) | (OnWheels(rider), OnFoot(walker)) => {
+                    rider.meet_walker(walker, &mut stage);
+                }
+            }
+        }
+        stage.finish()
+    }
+}
