@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use super::agents::Agent;
 use super::error::{Problem, ReadError};
 use super::source::Source;
@@ -40,7 +42,7 @@ pub(super) fn recordings(files: &mut [Parsed]) -> Result<Vec<Recording>, ReadErr
         let track = |(_, agent): (_, Agent)| {
             Track::new(agent.id, agent.kind, agent.rows.iter().map(|row| (row.frame, row.at)))
         };
-        let tracks: Result<Vec<Track>, _> = agents.into_iter().map(track).collect();
+        let tracks: Result<Vec<Track>, _> = agents.into_par_iter().map(track).collect();
         let recording = tracks.and_then(|tracks| Recording::with_clock(name, clock, tracks));
         recording.map_err(|error| Problem::new(error).in_file(&first))
     };
@@ -65,14 +67,11 @@ fn common_pace(files: &[Parsed]) -> Result<Pace, ReadError> {
 
 /// The time of each frame: that of its earliest row. Frames and times must rise together.
 fn stamped_clock(agents: &[(&Path, Agent)]) -> Result<Clock, ReadError> {
-    let mut earliest: HashMap<i64, f64> = HashMap::new();
     let rows = || agents.iter().flat_map(|(path, agent)| agent.rows.iter().map(move |row| (*path, row)));
-    for (_, row) in rows() {
-        let time = earliest.entry(row.frame).or_insert(row.time);
-        *time = time.min(row.time);
-    }
-    let mut stamps: Vec<(i64, f64)> = earliest.into_iter().collect();
-    stamps.sort_unstable_by_key(|stamp| stamp.0);
+    let mut stamps: Vec<(i64, f64)> = rows().map(|(_, row)| (row.frame, row.time)).collect();
+    stamps.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    stamps.dedup_by_key(|stamp| stamp.0);
+    stamps.shrink_to_fit();
     let falls = stamps.windows(2).find(|pair| pair[1].1 <= pair[0].1);
     let culprit =
         falls.and_then(|pair| Some((pair[0].0, rows().find(|(_, row)| (row.frame, row.time) == pair[1])?)));

@@ -1,7 +1,7 @@
 //! Track files in, recordings out.
 //!
-//! `files` lists what to read, and `lines` decodes it. `table` or `trajnet` turns lines into rows, which `agents`
-//! gathers. `timing` settles their frames, and `assemble` makes the recordings. Each writes what it found or
+//! `files` lists what to read, and `lines` decodes it. `table` or `trajnet` turns lines into rows, which `gather`
+//! sorts out by agent. `timing` settles their frames, and `assemble` makes the recordings. Each writes what it found or
 //! assumed in the file's [`Source`].
 
 mod agents;
@@ -11,6 +11,7 @@ mod columns;
 mod doubts;
 mod error;
 mod files;
+mod gather;
 mod lines;
 mod options;
 mod source;
@@ -21,7 +22,6 @@ mod trajnet;
 use std::fs::File;
 use std::path::Path;
 
-use self::agents::Agents;
 use self::assemble::Parsed;
 pub use self::columns::Columns;
 use self::error::Problem;
@@ -109,17 +109,18 @@ fn parse(path: &Path, group: &[Listed], options: &ReadOptions) -> Result<Parsed,
     let mut lines = Lines::new(File::open(path)?)?;
     let other = group.iter().map(|file| file.path.as_path()).find(|other| *other != path);
     let (kind, reason) = unlabelled_kind(path, other, options);
-    let mut agents = Agents::new(kind);
 
     lines.peek()?.ok_or_else(|| Problem::new("the file is empty").foreign())?;
     let comments = lines.comments()?;
     let is_json = lines.peek()?.is_some_and(|line| line.trim_start().starts_with('{'));
     let read_rows = if is_json { trajnet::read } else { table::read };
-    let contents = read_rows(&mut lines, comments, options, &mut agents, &mut source)?;
+    let (contents, gathered) =
+        gather::gather(kind, |rows| read_rows(&mut lines, comments, options, rows, &mut source));
+    let contents = contents?;
 
     lines.describe(&mut source);
     if contents.labelled {
-        agents.describe_labels(&mut source);
+        gathered.describe_labels(&mut source);
     } else {
         source.note("kinds", format_args!("all {kind}, {reason}"));
     }
@@ -131,7 +132,7 @@ fn parse(path: &Path, group: &[Listed], options: &ReadOptions) -> Result<Parsed,
             partner.display()
         ));
     }
-    let mut agents = agents.into_list();
+    let mut agents = gathered.agents;
     let pace = contents.timing.settle(&mut agents, options, &mut source)?;
     doubts::raise(&agents, pace, contents.unit_assumed, &mut source);
     Ok(Parsed { source, agents, pace })

@@ -3,8 +3,9 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::agents::{Agents, Identity, Row};
+use super::agents::Row;
 use super::error::{Problem, quoted};
+use super::gather::{Identity, Rows};
 use super::lines::{Line, Lines};
 use super::options::{LengthUnit, ReadOptions};
 use super::source::{Source, Tally};
@@ -33,12 +34,12 @@ struct Point<'a> {
     y: &'a RawValue,
 }
 
-/// Reads the rows into `agents`. Scenes are only windows onto the same tracks, so the file is one recording.
+/// Reads the file into `rows`. Scenes are only windows onto the same tracks, so the file is one recording.
 pub(super) fn read(
     lines: &mut Lines,
     comments: Vec<Line>,
     options: &ReadOptions,
-    agents: &mut Agents,
+    rows: &mut Rows,
     source: &mut Source,
 ) -> Result<Contents, Problem> {
     let unit = options.unit.unwrap_or(LengthUnit::METRE);
@@ -78,7 +79,7 @@ pub(super) fn read(
         };
         let frame = cell::whole(frame).ok_or_else(|| not_a("whole number", "f", frame))?;
         let row = Row { frame, time: 0.0, at: [metres("x", x)?, metres("y", y)?], line };
-        agents.add(Identity { case: "", id, label: "" }, row).map_err(|why| Problem::at(line, why))?;
+        rows.add(Identity { case: "", id, label: "" }, row).map_err(|why| Problem::at(line, why))?;
     }
     source.format = "TrajNet++";
     if !comments.is_empty() {

@@ -18,9 +18,8 @@ pub fn id(text: &str) -> Cow<'_, str> {
 /// Whether a cell holds what programs and spreadsheets put in place of an id. Rows of many agents may share it.
 pub fn is_no_id(text: &str) -> bool {
     let spreadsheet_error = text.starts_with('#') && text.ends_with(['!', '?']);
-    is_missing(text)
-        || spreadsheet_error
-        || ["inf", "total"].iter().any(|word| word.eq_ignore_ascii_case(text))
+    let word = || is_missing(text) || ["inf", "total"].iter().any(|word| word.eq_ignore_ascii_case(text));
+    !text.starts_with(|c: char| c.is_ascii_digit()) && (spreadsheet_error || word())
 }
 
 const WORDS: [(Kind, &str); 4] = [

@@ -24,7 +24,8 @@ fn plainly(text: &str) -> Option<String> {
 /// A whole number, however it is spelled: `780`, `780.0` or `7.8e+02`.
 pub fn whole(text: &str) -> Option<i64> {
     let exact = |value: &f64| value.fract() == 0.0 && value.abs() < 2f64.powi(53);
-    text.parse().ok().or_else(|| number(text).filter(exact).map(|value| value as i64))
+    let digits = text.strip_suffix(".0").unwrap_or(text);
+    digits.parse().ok().or_else(|| number(text).filter(exact).map(|value| value as i64))
 }
 
 /// Whether a cell says that there is no value.
@@ -43,7 +44,8 @@ pub struct DecimalMark {
 impl DecimalMark {
     /// Checks a number that stands on `line`.
     pub fn check(&mut self, text: &str, line: u64) -> Result<(), String> {
-        let Some(mark) = text.bytes().rfind(|byte| matches!(byte, b'.' | b',')) else { return Ok(()) };
+        let Some(at) = memchr::memrchr2(b'.', b',', text.as_bytes()) else { return Ok(()) };
+        let mark = text.as_bytes()[at];
         let (first, first_line) = *self.first.get_or_insert((mark, line));
         if mark == first {
             return Ok(());

@@ -36,18 +36,12 @@ impl Separator {
     /// Finds where the cells lie, within any quotes. False if the line ends inside quotes.
     pub fn split(self, line: &str, cells: &mut Vec<Range<usize>>) -> bool {
         let bytes = line.as_bytes();
-        let parts = |byte: u8| match self {
-            Self::Byte(separator) => byte == separator,
-            Self::Spaces => matches!(byte, b' ' | b'\t'),
-        };
         let pads = |byte: u8| matches!(byte, b' ' | b'\t') && self != Self::Byte(byte);
-        let skip = |from: usize, over: &dyn Fn(u8) -> bool| {
-            from + bytes[from..].iter().take_while(|&&b| over(b)).count()
-        };
+        let skip_padding = |from: usize| from + bytes[from..].iter().take_while(|&&byte| pads(byte)).count();
         cells.clear();
         let mut start = 0;
         while start <= bytes.len() {
-            start = skip(start, &pads);
+            start = skip_padding(start);
             if self == Self::Spaces && start == bytes.len() {
                 break;
             }
@@ -56,14 +50,21 @@ impl Separator {
                 let Some(quote) = closing_quote(bytes, start + 1) else { return false };
                 closed = quote + 1;
             }
-            let end =
-                closed + bytes[closed..].iter().position(|&byte| parts(byte)).unwrap_or(bytes.len() - closed);
+            let end = closed + self.cell_length(&bytes[closed..]);
             // Text after the closing quote stays in the cell, where it is seen to be wrong.
-            let quoted = closed > start && skip(closed, &pads) >= end;
+            let quoted = closed > start && skip_padding(closed) >= end;
             cells.push(if quoted { start + 1..closed - 1 } else { start..end });
             start = end + 1;
         }
         true
+    }
+
+    fn cell_length(self, rest: &[u8]) -> usize {
+        match self {
+            Self::Byte(separator) => memchr::memchr(separator, rest),
+            Self::Spaces => memchr::memchr2(b' ', b'\t', rest),
+        }
+        .unwrap_or(rest.len())
     }
 }
 

@@ -12,21 +12,21 @@ use self::layout::{Format, Layout};
 use self::preamble::Preamble;
 use self::row::{Cells, RowParser};
 use super::Contents;
-use super::agents::Agents;
 use super::cell;
 use super::columns::Role;
 use super::error::{Problem, quoted};
+use super::gather::Rows;
 use super::lines::{LONGEST_LINE, Line, Lines, comment};
 use super::options::ReadOptions;
 use super::source::{Source, Tally};
 use super::timing::{Times, Timing};
 
-/// Reads the rows of a table into `agents`.
+/// Reads a table into `rows`.
 pub(super) fn read(
     lines: &mut Lines,
     comments: Vec<Line>,
     options: &ReadOptions,
-    agents: &mut Agents,
+    rows: &mut Rows,
     source: &mut Source,
 ) -> Result<Contents, Problem> {
     let preamble = Preamble::read(lines, comments, &options.columns)?;
@@ -63,7 +63,7 @@ pub(super) fn read(
             continue;
         }
         let row = parser.row(cells).map_err(problem)?;
-        agents.add(parser.identity(cells).map_err(problem)?, row).map_err(problem)?;
+        rows.add(parser.identity(cells).map_err(problem)?, row).map_err(problem)?;
     }
 
     if parser.has_decimal_commas() {

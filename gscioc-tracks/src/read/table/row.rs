@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::ind;
 use super::layout::{Format, Layout};
-use crate::read::agents::{Identity, Row};
+use crate::read::agents::Row;
 use crate::read::cell::{self, Dates, DecimalMark};
 use crate::read::columns::Role;
 use crate::read::error::{Problem, quoted};
+use crate::read::gather::Identity;
 use crate::read::source::Source;
 
 /// A line and where its cells lie.
@@ -21,7 +22,12 @@ pub struct Cells<'a> {
 
 impl<'a> Cells<'a> {
     pub fn get(self, column: usize) -> &'a str {
-        self.ranges.get(column).map_or("", |range| self.text[range.clone()].trim())
+        let cell = self.ranges.get(column).map_or("", |range| &self.text[range.clone()]);
+        // Few cells need trimming, and `trim` is slow to find that out.
+        match cell.as_bytes() {
+            [b'!'..=b'~', .., b'!'..=b'~'] => cell,
+            _ => cell.trim(),
+        }
     }
 }
 
