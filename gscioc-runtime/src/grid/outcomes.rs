@@ -1,0 +1,108 @@
+//! The next state and the rewards of every joint action from one state, evaluated in lanes.
+
+use crate::error::Error;
+use crate::game::{Game, Site};
+use crate::kernel::Strided;
+use crate::lanes::{LANES, Pack};
+
+/// Each buffer holds a block of numbers for every eight joint actions.
+pub(super) struct Outcomes<'a> {
+    game: &'a Game,
+    blocks: usize,
+    constants: Vec<Pack>,
+    context: Vec<Pack>,
+    /// The state and the action.
+    now: Vec<Pack>,
+    next: Vec<Pack>,
+    /// By agent.
+    rewards: Vec<Pack>,
+}
+
+impl<'a> Outcomes<'a> {
+    /// `actions` holds one joint action after another.
+    pub fn new(game: &'a Game, actions: &[f64]) -> Self {
+        let blocks = (actions.len() / game.action_size()).div_ceil(LANES);
+        let mut now = vec![[0.0; LANES]; blocks * game.plan.stride()];
+        // Spare lanes repeat earlier actions, so that they are finite when those are.
+        for (joint, action) in actions.chunks(game.action_size()).cycle().take(blocks * LANES).enumerate() {
+            let packs = &mut now[joint / LANES * game.plan.stride() + game.state_size()..];
+            packs.iter_mut().zip(action).for_each(|(pack, &number)| pack[joint % LANES] = number);
+        }
+        Self {
+            game,
+            blocks,
+            constants: game.plan.constants.iter().map(|&number| [number; LANES]).collect(),
+            context: vec![[0.0; LANES]; game.context_size()],
+            now,
+            next: vec![[0.0; LANES]; blocks * game.state_size()],
+            rewards: vec![[0.0; LANES]; blocks * game.agents().len()],
+        }
+    }
+
+    /// `given` is a step of a path: the state, and then the actions of the pinned agents in their places.
+    pub fn evaluate(&mut self, given: &[f64], context: &[f64], is_last: bool) -> Result<(), Error> {
+        let (game, states) = (self.game, self.game.state_size());
+        let pinned = game.plan.players.iter().filter(|player| player.pinned);
+        for index in
+            (0..states).chain(pinned.flat_map(|player| player.actions.clone()).map(|action| states + action))
+        {
+            self.now[index..]
+                .iter_mut()
+                .step_by(game.plan.stride())
+                .for_each(|pack| *pack = [given[index]; LANES]);
+        }
+        self.context.iter_mut().zip(context).for_each(|(pack, &number)| *pack = [number; LANES]);
+
+        // Looking for the function at fault costs as much as evaluating, so it waits until there is one.
+        if self.run(is_last, false).is_ok() && is_finite(&self.next) && is_finite(&self.rewards) {
+            return Ok(());
+        }
+        self.run(is_last, true)
+    }
+
+    pub fn next_state(&self, joint: usize, state: &mut [f64]) {
+        let packs = &self.next[joint / LANES * state.len()..];
+        state.iter_mut().zip(packs).for_each(|(number, pack)| *number = pack[joint % LANES]);
+    }
+
+    pub fn reward(&self, joint: usize, agent: usize) -> f64 {
+        self.rewards[joint / LANES * self.game.agents().len() + agent][joint % LANES]
+    }
+
+    fn run(&mut self, is_last: bool, check_each: bool) -> Result<(), Error> {
+        let Self { game, blocks, constants, context, now, next, rewards } = self;
+        let add = |site: &Site, targets: &[u32], next: &[Pack], outputs: &mut [Pack]| {
+            let points = [
+                Strided { data: &constants[..], stride: 0 },
+                Strided { data: &now[..], stride: game.plan.stride() },
+                Strided { data: next, stride: next.len() / *blocks },
+                Strided { data: &context[..], stride: 0 },
+            ];
+            let into = Strided { stride: outputs.len() / *blocks, data: &mut *outputs };
+            (site.routines.values)(
+                game.instructions,
+                game.call(site, targets),
+                0..*blocks,
+                &points,
+                Strided::NONE,
+                into,
+            );
+            if check_each && !is_finite(outputs) {
+                let (function, agent) = (site.routines.signature.name, &game.agents()[site.agent].name);
+                return Err(Error::Undefined(format!(
+                    "`{function}` of agent `{agent}` is not finite for some action"
+                )));
+            }
+            Ok(())
+        };
+        next.fill([0.0; LANES]);
+        rewards.fill([0.0; LANES]);
+        game.dynamics().iter().try_for_each(|site| add(site, &site.slots, &[], next))?;
+        let mut terms = game.terms().iter().filter(|site| site.is_used() && (is_last || !site.terminal));
+        terms.try_for_each(|site| add(site, &[site.agent as u32], next, rewards))
+    }
+}
+
+fn is_finite(packs: &[Pack]) -> bool {
+    packs.as_flattened().iter().fold(true, |finite, number| finite & number.is_finite())
+}
