@@ -39,6 +39,12 @@ impl Progress {
         self.bar.inc(parts as u64);
     }
 
+    /// Sets how many parts are done, and how many there are.
+    pub fn set(&self, done: usize, count: usize) {
+        self.bar.set_length(count as u64);
+        self.bar.set_position(done as u64);
+    }
+
     /// Says where the work stands.
     pub fn say(&self, message: String) {
         self.bar.set_message(message);

@@ -1,6 +1,6 @@
 //! The flags of every command that reads tracks.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use gscioc_tracks::{Columns, Kind, LengthUnit, ReadOptions, Reading, TimeUnit};
@@ -72,8 +72,8 @@ pub fn read(paths: &[PathBuf], options: &ReadOptions) -> Result<Reading> {
 }
 
 /// The files that were read, which no output may overwrite.
-pub fn files(reading: &Reading) -> impl Iterator<Item = &PathBuf> {
-    reading.sources.iter().map(|source| &source.path)
+pub fn files(reading: &Reading) -> impl Iterator<Item = &Path> {
+    reading.sources.iter().map(|source| source.path.as_path())
 }
 
 fn frame_rate(text: &str) -> std::result::Result<f64, &'static str> {

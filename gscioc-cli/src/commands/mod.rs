@@ -1,12 +1,17 @@
 //! The commands, a file each. A command is a clap `Args` with a `run` method, and an example in its help.
 
 mod completions;
+mod evaluate;
 mod fit;
+mod fit_tracks;
+pub mod own;
+mod predict;
 mod tracks;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::Result;
+use crate::models;
 
 /// Learn why people and vehicles move as they do, and predict what they do next
 #[derive(Parser)]
@@ -20,6 +25,8 @@ pub struct Cli {
 enum Command {
     Tracks(tracks::Args),
     Fit(fit::Args),
+    Predict(predict::Args),
+    Evaluate(evaluate::Args),
     Completions(completions::Args),
 }
 
@@ -28,6 +35,8 @@ impl Cli {
         match self.command {
             Command::Tracks(args) => args.run(),
             Command::Fit(args) => args.run(),
+            Command::Predict(args) => args.run(models::BUILT_IN),
+            Command::Evaluate(args) => args.run(models::BUILT_IN),
             Command::Completions(args) => args.run(Cli::command()),
         }
     }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use gscioc_runtime::prelude::Vector2;
 use gscioc_tracks::{Reading, Recording, Track};
+use rayon::prelude::*;
 
 use crate::failure::Result;
 use crate::output::{self, csv_text};
@@ -52,7 +54,7 @@ impl Args {
             }
             let (title, tracks) = (title(recording), drawn(recording));
             if let Some(still) = still {
-                still.file.apart_from(reading::files(&reading).chain(&self.animate))?;
+                still.file.apart_from(reading::files(&reading).chain(self.animate.as_deref()))?;
                 still.write(&plot::tracks(&title, &tracks))?;
             }
             if let Some(moving) = moving {
@@ -103,12 +105,28 @@ fn write_rows(out: &mut dyn Write, recordings: &[Recording]) -> io::Result<()> {
         let prefix = if recordings.len() > 1 { format!("{}:", index + 1) } else { String::new() };
         let agent =
             |track: &Track| format!("{},{}", csv_text(&format!("{prefix}{}", track.id())), track.kind());
-        let mut rest: Vec<_> =
-            recording.tracks().iter().map(|track| (agent(track), track.positions().iter())).collect();
-        for &frame in recording.frames() {
-            for &track in recording.present(frame) {
-                let (agent, positions) = &mut rest[track];
-                positions.next().map_or(Ok(()), |at| writeln!(out, "{frame},{agent},{},{}", at.x, at.y))?;
+        let agents: Vec<String> = recording.tracks().iter().map(agent).collect();
+        let mut positions: Vec<_> = recording.tracks().iter().map(|track| track.positions().iter()).collect();
+        let present = recording
+            .frames()
+            .iter()
+            .flat_map(|&frame| recording.present(frame).iter().map(move |&track| (frame, track)));
+        let mut rows =
+            present.filter_map(|(frame, track)| Some((frame, &agents[track], *positions[track].next()?)));
+        // Spelling the numbers takes as long as reading them did, so the cores share it.
+        loop {
+            let batch: Vec<_> = rows.by_ref().take(1 << 16).collect();
+            if batch.is_empty() {
+                break;
+            }
+            let spell = |rows: &[(i64, &String, Vector2<f64>)]| -> io::Result<Vec<u8>> {
+                let mut text = Vec::new();
+                rows.iter()
+                    .try_for_each(|(frame, agent, at)| writeln!(text, "{frame},{agent},{},{}", at.x, at.y))?;
+                Ok(text)
+            };
+            for text in batch.par_chunks(1 << 12).map(spell).collect::<Vec<_>>() {
+                out.write_all(&text?)?;
             }
         }
     }
