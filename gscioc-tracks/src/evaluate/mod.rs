@@ -95,7 +95,7 @@ pub struct Scores {
     /// The share of single best predictions that touch another scored agent's, at or between steps. Two
     /// pedestrians touch at 0.2 m; a cyclist's radius is 0.3 m and a vehicle's 0.8 m.
     pub collisions: f64,
-    /// How many games did not converge, the samples' included. They are scored by the solver's best attempt.
+    /// How many games did not converge, the samples' included. In those the agent plays alone instead.
     pub unconverged: usize,
 }
 

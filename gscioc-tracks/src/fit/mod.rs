@@ -113,7 +113,7 @@ pub fn fit(
         errors,
         constant_velocity_error,
         converged: together.converged,
-        unconverged: together.unconverged,
+        unconverged: together.solved.iter().filter(|&&solved| !solved).count(),
     })
 }
 

@@ -23,7 +23,9 @@ pub(super) struct Trainee<'a> {
     shifts: Vec<Vec<Shift>>,
     /// The truth less the solved path in the agent's own frame, by example and step.
     errors: Vec<Vec<Vector2<f64>>>,
-    pub unconverged: usize,
+    /// Whether each example's game converged.
+    pub solved: Vec<bool>,
+    /// Whether the search for the weights did.
     pub converged: bool,
 }
 
@@ -41,7 +43,7 @@ impl<'a> Trainee<'a> {
             blends: BTreeMap::new(),
             shifts: Vec::new(),
             errors: Vec::new(),
-            unconverged: 0,
+            solved: Vec::new(),
             converged: false,
         };
         trainee.solve()?;
@@ -70,7 +72,7 @@ impl<'a> Trainee<'a> {
 
     /// Fits the weights of the game. Returns the mean error.
     pub fn fit_weights(&mut self) -> Result<f64, ModelError> {
-        let chosen = weights::choose(self.examples);
+        let chosen = weights::choose(self.examples, &self.solved);
         let plays: Vec<_> = chosen.iter().map(|&index| self.play(index)).collect();
         let truths: Vec<_> = chosen.iter().map(|&index| &self.examples.all[index].truth[..]).collect();
         let (weights, converged) = weights::fit(&self.games(), &plays, &truths, self.examples.steps)?;
@@ -139,7 +141,7 @@ impl<'a> Trainee<'a> {
             .collect();
         let plays: Vec<_> = (0..self.examples.all.len()).map(|index| self.play(index)).collect();
         let paths = self.games().solve(&plays, self.examples.steps)?;
-        self.unconverged = paths.iter().filter(|path| !path.converged).count();
+        self.solved = paths.iter().map(|path| path.converged).collect();
         self.errors = (self.examples.all.iter().zip(paths).enumerate())
             .map(|(index, (example, path))| {
                 let motion = &self.examples.agent(index).motion;

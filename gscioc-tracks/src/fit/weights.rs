@@ -9,7 +9,7 @@ use nalgebra::Vector2;
 use super::evenly;
 use super::examples::Examples;
 use crate::ModelError;
-use crate::forecast::{Games, Play};
+use crate::forecast::{Games, Play, solve_options};
 
 /// Examples of each kind. A game has few weights, and each try of them solves all these games again.
 const ENOUGH: usize = 3000;
@@ -19,10 +19,11 @@ const ITERATIONS: usize = 40;
 /// Distances are rounded off below this many metres, so that the loss is smooth.
 const SMOOTHING: f64 = 0.05;
 
-/// The examples to fit the weights to.
-pub(super) fn choose(examples: &Examples) -> Vec<usize> {
+/// The examples to fit the weights to. A game without a solution has no gradient to learn from.
+pub(super) fn choose(examples: &Examples, solved: &[bool]) -> Vec<usize> {
     let of_kind = |(_, range): (_, std::ops::Range<usize>)| {
-        let tracked: Vec<usize> = range.filter(|&index| examples.agent(index).motion.tracked).collect();
+        let tracked: Vec<usize> =
+            range.filter(|&index| solved[index] && examples.agent(index).motion.tracked).collect();
         evenly(tracked.into_iter(), ENOUGH)
     };
     examples.kinds().flat_map(of_kind).collect()
@@ -37,7 +38,7 @@ pub(super) fn fit(
 ) -> Result<(BTreeMap<String, f64>, bool), ModelError> {
     let batches = games.batches(plays, steps)?;
     let scenarios: Vec<_> = batches.iter().map(|batch| batch.scenarios(plays, steps)).collect();
-    let mut fitter = Fitter::new().max_iterations(ITERATIONS);
+    let mut fitter = Fitter::new().max_iterations(ITERATIONS).solve_options(solve_options());
     let mut starts = BTreeMap::new();
     for (batch, scenarios) in batches.iter().zip(&scenarios) {
         let game = &batch.game.game;
@@ -49,7 +50,7 @@ pub(super) fn fit(
         }
     }
     if starts.values().all(|&(_, held)| held) {
-        return Ok((BTreeMap::new(), true));
+        return Ok((BTreeMap::new(), !plays.is_empty()));
     }
     for (name, (value, held)) in starts {
         // The prior keeps a weight that the recordings say little about near the model's own value.

@@ -13,8 +13,10 @@ use crate::{Kind, ModelError, Player, TrackGame, TrackModel};
 /// Steps solved in one batch. Solutions carry their gains, so this bounds the memory.
 const STEPS_PER_BATCH: usize = 8192;
 
-/// Far below a millimetre of any path.
-const TOLERANCE: f64 = 1e-5;
+/// Paths are wanted to well under a millimetre, and one stubborn game must not hold up a whole frame.
+pub(crate) fn solve_options() -> SolveOptions {
+    SolveOptions::default().tolerance(1e-4).max_iterations(60)
+}
 
 /// One agent's game: its own part comes first.
 pub(crate) struct Play<'a>(pub Vec<Player<'a>>);
@@ -56,7 +58,7 @@ pub(crate) fn player(motion: &Motion, shift: Shift) -> Player<'_> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Path {
     pub positions: Vec<Vector2<f64>>,
-    /// If not, the positions are the solver's best attempt.
+    /// If not, the positions are those of the first player's game alone.
     pub converged: bool,
 }
 
@@ -137,9 +139,20 @@ impl<'a> Games<'a> {
         Ok(batches)
     }
 
-    /// The first player's path in each play.
+    /// The first player's path in each play. The best attempt at a game that does not converge may be anywhere,
+    /// so the first player then plays alone.
     pub fn solve(&self, plays: &[Play<'_>], steps: usize) -> Result<Vec<Path>, ModelError> {
-        let options = SolveOptions::default().tolerance(TOLERANCE);
+        let mut paths = self.attempt(plays, steps)?;
+        let failed: Vec<usize> = (0..plays.len()).filter(|&play| !paths[play].converged).collect();
+        let alone: Vec<_> = failed.iter().map(|&play| Play(vec![plays[play].0[0]])).collect();
+        for (play, path) in failed.into_iter().zip(self.attempt(&alone, steps)?) {
+            paths[play].positions = path.positions;
+        }
+        Ok(paths)
+    }
+
+    fn attempt(&self, plays: &[Play<'_>], steps: usize) -> Result<Vec<Path>, ModelError> {
+        let options = solve_options();
         let mut paths = vec![Path::default(); plays.len()];
         for batch in self.batches(plays, steps)? {
             let results = batch.game.game.solve_batch(&batch.scenarios(plays, steps), &options);

@@ -12,7 +12,7 @@ mod spread;
 pub(crate) use extrapolation::{Extrapolation, Noise};
 pub(crate) use fan::{Fan, Fans, is_standing, random_stream};
 pub(crate) use forecaster::{Forecaster, Outlook, Sampling};
-pub(crate) use games::{Games, Path, Play, player};
+pub(crate) use games::{Games, Path, Play, player, solve_options};
 pub(crate) use intent::{Blend, Shift, Society, cues};
 pub(crate) use parameters::{Habits, Parameters};
 pub use predictor::{Forecast, PredictOptions, Prediction, Predictor};

@@ -58,8 +58,8 @@ pub struct Prediction {
     pub covariances: Vec<Matrix2<f64>>,
     /// Other futures. Those with the same index belong together, across agents.
     pub samples: Vec<Vec<Vector2<f64>>>,
-    /// How many of its games, one for the path and one for each sample, did not converge. Those give the
-    /// solver's best attempt.
+    /// How many of its games, one for the path and one for each sample, did not converge. In those the
+    /// agent plays alone instead.
     pub unconverged: usize,
 }
 

@@ -4,7 +4,7 @@ use gscioc_runtime::Term;
 use gscioc_runtime::prelude::*;
 use gscioc_tracks::Player;
 
-use super::stage::{Role, Stage};
+use super::stage::{Stage, USUAL_RESOLVE, encounter};
 use super::walker::Walker;
 use crate::dynamics::bicycle;
 use crate::terms::{driving_effort, keep_course, safety_zone};
@@ -18,32 +18,39 @@ pub(super) struct Machine {
 }
 
 pub(super) const VEHICLE: Machine =
-    Machine { name: "vehicle", wheelbase: 2.5, zone_length: 2.0, zone_width: 1.0 };
+    Machine { name: "vehicle", wheelbase: 2.5, zone_length: 2.5, zone_width: 1.5 };
 pub(super) const CYCLIST: Machine =
-    Machine { name: "cyclist", wheelbase: 1.1, zone_length: 1.0, zone_width: 0.5 };
+    Machine { name: "cyclist", wheelbase: 1.1, zone_length: 1.2, zone_width: 0.7 };
 
-#[derive(Clone, Copy)]
 pub(super) struct Rider {
+    index: usize,
     agent: Agent<bicycle::Handles>,
     machine: &'static Machine,
-    /// A heading and a speed.
-    intent: Context<2>,
+    forward: Context<2>,
     usual_speed: Context<1>,
 }
 
 impl Rider {
     pub fn new(stage: &mut Stage, machine: &'static Machine) -> Self {
-        let name = stage.next_name();
-        let rider = Self {
-            agent: stage.game.agent(&name, bicycle::with(machine.wheelbase, stage.period)),
-            machine,
-            intent: stage.game.context(&format!("{name} intent"), [0.0, 0.0]),
-            usual_speed: stage.game.context(&format!("{name} usual speed"), 0.0),
-        };
-        let Self { agent, intent, usual_speed, .. } = rider;
+        let index = stage.enter(|player| {
+            let [heading, speed] = course(player, player.velocity);
+            [player.at.x, player.at.y, heading, speed]
+        });
+        let agent =
+            stage.game.agent(&format!("player {index}"), bicycle::with(machine.wheelbase, stage.period));
+        let (intent, forward, usual_speed) =
+            (stage.context::<2>("intent"), stage.context("forward"), stage.context("usual speed"));
+        stage.brief(move |players, scenario| {
+            let player = &players[index];
+            let wanted = course(player, player.intent);
+            let speed = 0.5 * (player.velocity.norm() + wanted[1]);
+            scenario.with(intent, wanted).with(forward, player.heading).with(usual_speed, speed)
+        });
+
+        let rider = Self { index, agent, machine, forward, usual_speed };
         let prefix = rider.prefix();
         let unit = stage.unit(&prefix, "effort");
-        let (pace, heading) = (stage.weight(&prefix, "pace", 0.25), stage.weight(&prefix, "heading", 0.25));
+        let [pace, heading] = ["pace", "heading"].map(|name| stage.weight(&prefix, name, USUAL_RESOLVE));
         stage.game.reward(
             agent,
             driving_effort::on(agent.steering, agent.acceleration, usual_speed, machine.wheelbase, unit),
@@ -52,48 +59,75 @@ impl Rider {
             agent,
             keep_course::on(agent.heading, agent.speed, intent.get(0), intent.get(1), pace, heading),
         );
-        stage.add(rider);
         rider
     }
 
     /// Makes each of two riders keep the other out of its own zone.
     pub fn meet(&self, other: &Rider, stage: &mut Stage) {
         for (me, other) in [(self, other), (other, self)] {
-            let weight = stage.weight(&me.prefix(), "keep_distance", 0.2);
-            let term = me.zone(other.agent.at, weight, stage);
+            let weight = stage.weight(&me.prefix(), "keep_distance", 0.05);
+            let term = me.zone(other.index, other.agent.at, stage)(weight);
             stage.game.reward(me.agent, term);
         }
     }
 
     /// Makes both keep the walker out of the rider's zone, each with a weight of its own.
     pub fn meet_walker(&self, walker: &Walker, stage: &mut Stage) {
-        let care = stage.weight(&self.prefix(), "care_for_pedestrians", 0.2);
-        let fear = stage.weight(walker.prefix, &format!("fear_of_{}s", self.machine.name), 0.2);
-        let (care, fear) = (self.zone(walker.agent.at, care, stage), self.zone(walker.agent.at, fear, stage));
-        stage.game.reward(self.agent, care);
-        stage.game.reward(walker.agent, fear);
+        let zone = self.zone(walker.index, walker.agent.at, stage);
+        let care = stage.weight(&self.prefix(), "care_for_pedestrians", 0.05);
+        let fear = stage.weight(walker.prefix, &format!("fear_of_{}s", self.machine.name), 0.05);
+        stage.game.reward(self.agent, zone(care));
+        stage.game.reward(walker.agent, zone(fear));
     }
 
-    fn zone(&self, point: State<2>, weight: Param<1>, stage: &mut Stage) -> Term {
+    /// The term that keeps another player out of this one's zone, for any weight.
+    fn zone(&self, other: usize, point: State<2>, stage: &mut Stage) -> impl Fn(Param<1>) -> Term + use<> {
+        let Self { index, agent, machine, forward, usual_speed } = *self;
+        let (side, urgency, period) =
+            (stage.context::<2>("side"), stage.context::<1>("urgency"), stage.period);
+        stage.brief(move |players, scenario| {
+            let (me, other) = (&players[index], &players[other]);
+            if let Some(direction) = in_line(me, other, machine) {
+                return scenario.with(side, direction).with(urgency, 1.0);
+            }
+            let encounter = encounter(other, me, period, scenario.steps());
+            scenario
+                .with(side, encounter.side())
+                .with_each_step(urgency, encounter.urgency(machine.zone_length))
+        });
+
         let prefix = self.prefix();
-        let length = stage.weight(&prefix, "zone_length", self.machine.zone_length);
-        let width = stage.weight(&prefix, "zone_width", self.machine.zone_width);
-        let agent = self.agent;
-        safety_zone::on(
-            agent.at,
-            agent.heading,
-            agent.speed,
-            point,
-            weight,
-            length,
-            width,
-            stage.weight(&prefix, "headway", 1.0),
-        )
+        let length = stage.weight(&prefix, "zone_length", machine.zone_length);
+        let width = stage.weight(&prefix, "zone_width", machine.zone_width);
+        let headway = stage.weight(&prefix, "headway", 1.0);
+        move |weight| {
+            safety_zone::on(
+                point,
+                agent.at,
+                side,
+                urgency,
+                forward,
+                usual_speed,
+                weight,
+                length,
+                width,
+                headway,
+            )
+        }
     }
 
     fn prefix(&self) -> String {
         format!("{}.", self.machine.name)
     }
+}
+
+/// The way to another of one's kind in the same lane. Those keep their order, and brake rather than swerve.
+fn in_line(me: &Player<'_>, other: &Player<'_>, machine: &Machine) -> Option<Vector2<f64>> {
+    let gap = other.at - me.at;
+    // A standing vehicle's heading is only noise.
+    let same_way = other.velocity.norm() < 1.0 || me.heading.dot(&other.heading) > 0.9;
+    let same_lane = me.heading.perp(&gap).abs() < machine.zone_width;
+    (other.kind == me.kind && same_way && same_lane).then(|| me.heading * me.heading.dot(&gap).signum())
 }
 
 /// A velocity as a heading near the player's own, and a speed. Wheels cannot go sideways, so at a crawl a
@@ -102,16 +136,4 @@ fn course(player: &Player<'_>, velocity: Vector2<f64>) -> [f64; 2] {
     let (along, across) = (player.heading.dot(&velocity), player.heading.perp(&velocity));
     let turn = across.atan2(along.max(1.0));
     [player.heading.y.atan2(player.heading.x) + turn, along.max(0.0) / turn.cos()]
-}
-
-impl Role for Rider {
-    fn start(&self, player: &Player<'_>) -> [f64; 4] {
-        let [heading, speed] = course(player, player.velocity);
-        [player.at.x, player.at.y, heading, speed]
-    }
-
-    fn brief(&self, player: &Player<'_>, scenario: Scenario) -> Scenario {
-        let intent = course(player, player.intent);
-        scenario.with(self.intent, intent).with(self.usual_speed, 0.5 * (player.velocity.norm() + intent[1]))
-    }
 }

@@ -1,74 +1,78 @@
-//! A person on foot in a track game. The numbers here are where a fit starts.
+//! A person on foot in a track game. The weights here are where a fit starts.
 
 use gscioc_runtime::prelude::*;
-use gscioc_tracks::Player;
 
-use super::stage::{Role, Stage};
+use super::stage::{Stage, USUAL_RESOLVE, encounter};
 use crate::dynamics::point_mass;
 use crate::terms::{collision_ahead, effort, keep_pace, personal_space, walk_together};
 
-#[derive(Clone, Copy)]
+/// Two people are passing while they are within about this many metres of being level.
+const PASSING_RANGE: f64 = 0.7;
+
+/// Those who draw nearer by less than about this many metres are not on a collision course.
+const LEAST_APPROACH: f64 = 0.3;
+
 pub(super) struct Walker {
+    pub index: usize,
     pub agent: Agent<point_mass::Handles>,
     /// What the names of its weights begin with.
     pub prefix: &'static str,
-    intent: Context<2>,
-    forward: Context<2>,
-    bond: Context<1>,
 }
 
 impl Walker {
     pub fn new(stage: &mut Stage, prefix: &'static str) -> Self {
-        let name = stage.next_name();
-        let walker = Self {
-            agent: stage.game.agent(&name, point_mass::with(stage.period)),
-            prefix,
-            intent: stage.game.context(&format!("{name} intent"), [0.0, 0.0]),
-            forward: stage.game.context(&format!("{name} forward"), [1.0, 0.0]),
-            bond: stage.game.context(&format!("{name} bond"), 0.0),
-        };
-        let Self { agent, intent, forward, .. } = walker;
+        let index = stage.enter(|player| [player.at.x, player.at.y, player.velocity.x, player.velocity.y]);
+        let agent = stage.game.agent(&format!("player {index}"), point_mass::with(stage.period));
+        let (intent, forward) = (stage.context::<2>("intent"), stage.context::<2>("forward"));
+        stage.brief(move |players, scenario| {
+            scenario.with(intent, players[index].intent).with(forward, players[index].heading)
+        });
+
         let unit = stage.unit(prefix, "effort");
-        let (pace, heading) = (stage.weight(prefix, "pace", 0.25), stage.weight(prefix, "heading", 0.25));
+        let [pace, heading] = ["pace", "heading"].map(|name| stage.weight(prefix, name, USUAL_RESOLVE));
         stage.game.reward(agent, effort::on(agent.acceleration, unit));
         stage.game.reward(agent, keep_pace::on(agent.velocity, intent, forward, pace, heading));
-        stage.add(walker);
-        walker
+        Self { index, agent, prefix }
     }
 
     /// Makes the first player and another heed each other.
     pub fn meet(&self, other: &Walker, stage: &mut Stage) {
+        let (away, side) = (stage.context::<2>("away"), stage.context::<2>("side"));
+        let (urgency, bond) = (stage.context::<1>("urgency"), stage.context::<1>("bond"));
+        let (first, second, period) = (self.index, other.index, stage.period);
+        stage.brief(move |players, scenario| {
+            let encounter = encounter(&players[first], &players[second], period, scenario.steps());
+            let threat = -(-(encounter.approach() / LEAST_APPROACH).powi(2)).exp_m1();
+            scenario
+                .with_each_step(away, encounter.away())
+                .with(side, encounter.side())
+                .with_each_step(urgency, encounter.urgency(PASSING_RANGE).map(|level| threat * level))
+                .with(bond, players[second].bond)
+        });
+
         let (me, you) = (self.agent, other.agent);
         let mut weight = |name, value| stage.weight(self.prefix, name, value);
         let terms = [
-            personal_space::on(me.at, you.at, weight("personal_space", 0.02), weight("personal_reach", 0.3)),
+            personal_space::on(
+                me.at,
+                you.at,
+                away,
+                weight("personal_space", 0.3),
+                weight("personal_reach", 0.4),
+            ),
             collision_ahead::on(
                 me.at,
-                me.velocity,
                 you.at,
-                you.velocity,
-                weight("collision_ahead", 0.02),
-                weight("collision_reach", 0.4),
-                weight("lookahead", 1.0),
+                side,
+                urgency,
+                weight("collision_ahead", 0.3),
+                weight("clearance", 0.5),
             ),
-            walk_together::on(me.velocity, you.velocity, other.bond, weight("together", 0.1)),
+            walk_together::on(me.velocity, you.velocity, bond, weight("together", 0.1)),
         ];
         for term in terms {
             stage.game.reward(me, term.clone());
             stage.game.reward(you, term);
         }
-    }
-}
-
-impl Role for Walker {
-    fn start(&self, player: &Player<'_>) -> [f64; 4] {
-        [player.at.x, player.at.y, player.velocity.x, player.velocity.y]
-    }
-
-    fn brief(&self, player: &Player<'_>, scenario: Scenario) -> Scenario {
-        scenario
-            .with(self.intent, player.intent)
-            .with(self.forward, player.heading)
-            .with(self.bond, player.bond)
     }
 }

@@ -2,6 +2,9 @@
 
 use gscioc_runtime::prelude::*;
 
+/// The metres over which the edge of a safety zone is rounded off.
+const SOFTNESS: f64 = 0.3;
+
 /// The cost of accelerating, forwards and sideways. The sideways part is what the steering angle would give at
 /// `usual_speed`, with a little more so that steering is never free.
 #[reward]
@@ -30,24 +33,28 @@ pub fn keep_course(
     -speed_weight * (speed - intended_speed).powi(2) - heading_weight * sideways
 }
 
-/// The danger of a point near a vehicle: a Gaussian that lies along its heading. At rest its deviations are
-/// `length` and `width`. In motion it moves ahead, and grows, by the distance covered in `headway` seconds.
+/// Keeping a point out of a vehicle's safety zone: an ellipse that lies along the unit vector `forward`, with half
+/// axes `length` and `width`. Its front grows by the distance that `speed` covers in `headway` seconds.
+///
+/// The cost is the square of what the point lacks to clear the zone on the chosen `side`, a unit vector from the
+/// vehicle, times `urgency`. An [`Encounter`](super::Encounter) gives both.
 #[reward]
 #[allow(clippy::too_many_arguments, reason = "each is a handle of its own")]
 pub fn safety_zone(
-    #[state] vehicle: Vector2<f64>,
-    #[state] heading: f64,
-    #[state] speed: f64,
     #[state] point: Vector2<f64>,
+    #[state] vehicle: Vector2<f64>,
+    side: Vector2<f64>,
+    urgency: f64,
+    forward: Vector2<f64>,
+    speed: f64,
     #[param(positive)] weight: f64,
     #[param(positive)] length: f64,
     #[param(positive)] width: f64,
     #[param(positive)] headway: f64,
 ) -> f64 {
-    let forward = Vector2::new(heading.cos(), heading.sin());
-    let gap = point - vehicle;
-    let lead = headway * speed;
-    let along = (forward.dot(&gap) - lead).powi(2) / (length * length + lead * lead);
-    let across = forward.perp(&gap).powi(2) / (width * width);
-    -weight * (-0.5 * (along + across)).exp()
+    let (along, across) = (forward.dot(&side), forward.perp(&side));
+    let lead = 0.5 * headway * speed;
+    let extent = lead * along + (((length + lead) * along).powi(2) + (width * across).powi(2)).sqrt();
+    let missing = SOFTNESS * softplus((extent - side.dot(&(point - vehicle))) / SOFTNESS);
+    -weight * urgency * missing * missing
 }

@@ -2,6 +2,9 @@
 
 use gscioc_runtime::prelude::*;
 
+/// The metres over which the edge of a person's space is rounded off.
+const SOFTNESS: f64 = 0.1;
+
 /// The cost of acting: `weight` times the squared length of the action.
 #[reward]
 pub fn effort(#[action] action: Vector2<f64>, #[param(positive)] weight: f64) -> f64 {
@@ -22,31 +25,34 @@ pub fn keep_pace(
     -pace * forward.dot(&departure).powi(2) - heading * forward.perp(&departure).powi(2)
 }
 
-/// Discomfort near another person: `weight` at their very place, falling off as a Gaussian of deviation `reach`.
+/// Discomfort near another person: the square of how far one intrudes on `reach`, measured along `away`, the
+/// unit vector from the other towards oneself. [`Encounter::away`](super::Encounter::away) gives it for each step.
 #[reward]
 pub fn personal_space(
     #[state] me: Vector2<f64>,
     #[state] other: Vector2<f64>,
+    away: Vector2<f64>,
     #[param(positive)] weight: f64,
     #[param(positive)] reach: f64,
 ) -> f64 {
-    -weight * (-(me - other).norm_squared() / (2.0 * reach * reach)).exp()
+    let intrusion = SOFTNESS * softplus((reach - away.dot(&(me - other))) / SOFTNESS);
+    -weight * intrusion * intrusion
 }
 
-/// Avoiding a collision ahead: [`personal_space()`] where both would be in `lookahead` seconds if they carried
-/// on.
+/// Avoiding a collision ahead: the square of what is missing to pass with `clearance` on the chosen `side`. It
+/// counts as far as `urgency`, from 0 to 1, says that the two are passing at this step. An
+/// [`Encounter`](super::Encounter) gives both.
 #[reward]
 pub fn collision_ahead(
     #[state] me: Vector2<f64>,
-    #[state] my_velocity: Vector2<f64>,
     #[state] other: Vector2<f64>,
-    #[state] other_velocity: Vector2<f64>,
+    side: Vector2<f64>,
+    urgency: f64,
     #[param(positive)] weight: f64,
-    #[param(positive)] reach: f64,
-    #[param(positive)] lookahead: f64,
+    #[param(positive)] clearance: f64,
 ) -> f64 {
-    let gap = (me - other) + lookahead * (my_velocity - other_velocity);
-    -weight * (-gap.norm_squared() / (2.0 * reach * reach)).exp()
+    let missing = SOFTNESS * softplus((clearance - side.dot(&(me - other))) / SOFTNESS);
+    -weight * urgency * missing * missing
 }
 
 /// Walking together: the squared difference of two velocities, as far as `bond`, from 0 to 1, says that the
