@@ -41,7 +41,7 @@ impl Destination {
     pub fn new(path: &Path) -> Result<Self> {
         let destination = Destination { path: path.to_owned() };
         let refuse = |why: &dyn Display| Err(format!("cannot write {}: {why}", path.display()).into());
-        if path.is_dir() {
+        if path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator) {
             return refuse(&"it is a folder; name a file");
         }
         if !destination.folder().is_dir() {

@@ -117,6 +117,7 @@ fn bad_input_names_its_cause_and_leaves_no_file() {
         ("predict model.json hall.txt --out a.csv --plot nowhere/a.png", "no folder nowhere"),
         ("predict model.json hall.txt --out ./model.json", "also uses that file"),
         ("fit hall.txt", "--out"),
+        ("fit hall.txt --out models/", "name a file"),
         ("fit hall.txt --out hall.txt", "also uses that file"),
         ("fit hall.txt --out a.json --model crwd", "did you mean 'crowd'"),
         ("fit broken.txt --out model.json", "line 241"),

@@ -52,7 +52,9 @@ pub(super) fn recordings(files: &mut [Parsed]) -> Result<Vec<Recording>, ReadErr
 fn common_pace(files: &[Parsed]) -> Result<Pace, ReadError> {
     let mut filled = files.iter().filter(|file| !file.agents.is_empty());
     let Some(first) = filled.next() else {
-        return Err(Problem::new("there are no rows of tracks in this file").in_file(&files[0].source.path));
+        return Err(Problem::new("there are no rows of tracks in this file")
+            .foreign()
+            .in_file(&files[0].source.path));
     };
     match filled.find(|file| file.pace != first.pace) {
         None => Ok(first.pace),

@@ -13,6 +13,17 @@ pub(super) struct Listed {
     pub folder: Option<PathBuf>,
 }
 
+impl Listed {
+    /// Whether to pass over the file, rather than fail, when it gives this error. Notes and programs that lie
+    /// among the recordings often quote their headers, and so look like damaged tracks.
+    pub fn forgives(&self, error: &ReadError) -> bool {
+        let extension = self.path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let is_notes = name(&self.path).to_lowercase().starts_with("readme")
+            || !["", "csv", "tsv", "txt", "dat", "ndjson", "jsonl"].contains(&extension.as_str());
+        self.folder.is_some() && (error.is_foreign() || is_notes)
+    }
+}
+
 /// The files at and under `paths`, each once, grouped by recording.
 pub(super) fn list(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Vec<Vec<Listed>>, ReadError> {
     let (mut files, mut seen) = (Vec::new(), HashSet::new());

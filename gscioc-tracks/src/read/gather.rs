@@ -134,6 +134,16 @@ impl Gathered {
         if !known.is_empty() {
             source.note("kinds", known.join(", "));
         }
+        let mut kinds = HashMap::default();
+        let shares_id =
+            |agent: &&Agent| kinds.insert((agent.case.clone(), agent.id.clone()), agent.kind).is_some();
+        if let Some(agent) = self.agents.iter().filter(|_| self.labels.len() > 1).find(shares_id) {
+            let (id, line) = (quoted(&agent.id), agent.rows[0].line);
+            source.note(
+                "ids",
+                format_args!("one id with two kinds is two agents, such as {id} on line {line}"),
+            );
+        }
         if let Some((_, line)) = self.labels.get("") {
             source
                 .warn(format_args!("rows with no kind, as on line {line}, are taken as {}", self.unlabelled));

@@ -76,13 +76,21 @@ pub fn read(
         let mut parsed = Vec::new();
         for file in group {
             match parse(&file.path, group, options).map_err(|problem| problem.in_file(&file.path)) {
-                Err(error) if error.is_foreign() && file.folder.is_some() => reading.passed_over.push(error),
+                Err(error) if file.forgives(&error) => reading.passed_over.push(error),
                 outcome => parsed.push(outcome?),
             }
         }
-        if !parsed.is_empty() {
-            reading.recordings.extend(assemble::recordings(&mut parsed)?);
-            reading.sources.extend(parsed.into_iter().map(|file| file.source));
+        if parsed.is_empty() {
+            continue;
+        }
+        match assemble::recordings(&mut parsed) {
+            Err(error) if group.iter().all(|file| file.forgives(&error)) => {
+                reading.passed_over.push(error);
+            }
+            outcome => {
+                reading.recordings.extend(outcome?);
+                reading.sources.extend(parsed.into_iter().map(|file| file.source));
+            }
         }
     }
     let mut folders: Vec<&Path> = groups.iter().flatten().filter_map(|file| file.folder.as_deref()).collect();

@@ -104,7 +104,8 @@ impl Rate {
             (_, Some(given), _) => (given, "from --fps".to_owned()),
             (Rate::Usual(rate), ..) => (rate, assumed("as usual in this format")),
             (Rate::AsEthUcy, _, Some(6)) => (15.0, assumed("from steps of 6 frames, which are 0.4 s in ETH")),
-            (Rate::AsEthUcy, _, step) if step.is_none_or(|step| step % 10 == 0) => {
+            // A short file may have only single points, or only gaps. Longer steps are more likely milliseconds.
+            (Rate::AsEthUcy, _, None | Some(10 | 20 | 30)) => {
                 (25.0, assumed("from steps of 10 frames, which are 0.4 s in ETH/UCY"))
             }
             _ if options.untimed || agents.is_empty() => {

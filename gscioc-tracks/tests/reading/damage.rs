@@ -62,6 +62,7 @@ fn what_is_left_open_names_its_flag() {
     let plain = ReadOptions::default();
     assert_refused(csv(), &plain, None, "--fps");
     assert_refused("1 1 0 0\n2 1 0 1\n", &plain, None, "--fps");
+    assert_refused("40 1 0 0\n80 1 0 1\n", &plain, None, "--fps");
     assert_refused("1 1 0 0 176\n", &plain, Some(1), "--columns");
     assert_refused(csv().replace("id", "who"), &plain, Some(1), "--columns id=");
     assert_refused(csv().replace("frame,id,x,y", "a,b,c,d"), &plain, Some(1), "--columns");

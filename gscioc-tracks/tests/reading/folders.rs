@@ -42,11 +42,18 @@ fn half_a_pair_is_warned_of_and_no_file_is_read_twice() {
 #[test]
 fn other_files_are_passed_over_but_damaged_tracks_are_not() {
     let plain = ReadOptions::default();
-    let others =
-        [("README", "Filmed in May.\n"), ("H.txt", "1 0 0\n0 1 0\n0 0 1\n"), ("model.json", "{\n\"a\": 1}")];
-    let reading =
-        read_folder(&[&others[..], &[("a.txt", &eth()), (".hidden", "")]].concat(), &plain).unwrap();
-    assert_eq!((reading.recordings.len(), reading.passed_over.len()), (1, 3));
+    let others = [
+        ("README", "Filmed in May.\n"),
+        ("notes.md", "Columns:\nframe, id, x, y\nall in metres\n"),
+        ("H.txt", "1 0 0\n0 1 0\n0 0 1\n"),
+        ("model.json", "{\n\"a\": 1}"),
+    ];
+    let reading = read_folder(
+        &[&others[..], &[("a.txt", &eth()), (".hidden", ""), ("b.csv", "frame,id,x,y")]].concat(),
+        &plain,
+    )
+    .unwrap();
+    assert_eq!((reading.recordings.len(), reading.passed_over.len()), (1, 5));
 
     let damaged = read_folder(&[("a.txt", &eth()), ("b.txt", &(eth() + "150 1"))], &plain).unwrap_err();
     assert!(damaged.path().ends_with("b.txt") && damaged.line() == Some(10));

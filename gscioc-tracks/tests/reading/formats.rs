@@ -99,3 +99,10 @@ fn an_unknown_label_is_kept_apart_and_warned_of() {
     assert_eq!(kinds(&reading), [Kind::Vehicle, Kind::Other, Kind::Cyclist]);
     assert!(reading.sources[0].warnings[0].contains("'dog' on line 3"));
 }
+
+#[test]
+fn one_id_with_two_kinds_is_two_agents() {
+    let reading = read_file("frame,id,kind,x,y\n0,1,ped,0,0\n0,1,veh,5,5\n", &at_25_fps()).unwrap();
+    assert_eq!(kinds(&reading), [Kind::Pedestrian, Kind::Vehicle]);
+    assert!(mentions(&reading, "two agents, such as '1' on line 3"));
+}
