@@ -43,7 +43,8 @@ fn a_velocity_needs_only_two_rows() {
 
 #[test]
 fn cutting_a_file_at_a_frame_changes_no_history_there() {
-    let styles: [(&str, fn(i64) -> String); 4] = [
+    type Spelling = fn(i64) -> String;
+    let styles: [(&str, Spelling); 4] = [
         ("", |step| format!("{}", 6 * step)),
         ("", |step| format!("{}", 10 * step)),
         ("time,id,x,y\n", |step| format!("{:.4}", step as f64 / 7.0 + 0.01 * (step as f64).sin())),
