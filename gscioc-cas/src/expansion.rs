@@ -2,8 +2,11 @@
 
 use egg::Id;
 
-use crate::differentiate::{derivative, gradient, pivots, pull_back};
-use crate::{Graph, Input, Node, Op, Program, TooLarge};
+use crate::differentiate::{Direction, cuts, entries, pull_back};
+use crate::graph::MAX_NODES;
+use crate::optimise::{Costs, Effort, Job, optimise};
+use crate::rules::Scope;
+use crate::{Graph, Input, Op, Program, TooLarge};
 
 /// How often to differentiate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,8 +34,10 @@ pub enum Entry {
 pub struct Expansion {
     /// The steps.
     pub program: Program,
-    /// Each row's value, then the derivatives that are not always zero.
+    /// Each row's value, then the derivatives that are not always zero, in the fewest operations found.
     pub entries: Vec<(Entry, Id)>,
+    /// The same entries for SIMD lanes: with fewer divisions, and more of the work on parameters alone.
+    pub lane_entries: Vec<Id>,
     /// The derivatives of Σ adjoint · entry by parameters and variables, where they are not always zero.
     /// In an expansion of the second order the value has no adjoint.
     pub pulls: Vec<(Input, Id)>,
@@ -40,132 +45,97 @@ pub struct Expansion {
     pub exact: bool,
 }
 
+const TRIALS: usize = 3;
+const TRIAL: Effort = Effort { patience: 2, visits: 3_000 };
+const THOROUGH: Effort = Effort { patience: 8, visits: 12_000 };
+const BRIEF: Effort = Effort { patience: 2, visits: 8_000 };
+
 /// Differentiates the classes `rows` by their variables.
 ///
 /// # Errors
 /// If the derivatives pass a fixed number of nodes.
 pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, TooLarge> {
+    let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
+    let exact = is_exact(&scalar, &kinds, order);
+    let lanes = optimise(scalar.clone(), Costs::LANES, BRIEF);
+    let by_params = pull(&lanes, order, |input| matches!(input, Input::Param(_)))?;
+    let by_variables = pull(&lanes, order, |input| matches!(input, Input::Variable(_)))?;
+
+    let mut all = Graph::default();
+    let mut roots = Vec::new();
+    for job in [&scalar, &lanes, &by_params.1, &by_variables.1] {
+        let classes = job.program.load(|_, node| all.make(node));
+        roots.extend(job.outputs().iter().map(|&root| classes[usize::from(root)]));
+    }
+    let program = Program::of(&all, &mut roots);
+    let mut roots = roots.into_iter();
+    Ok(Expansion {
+        program,
+        entries: kinds.iter().copied().zip(&mut roots).collect(),
+        lane_entries: roots.by_ref().take(kinds.len()).collect(),
+        pulls: by_params.0.into_iter().chain(by_variables.0).zip(roots).collect(),
+        exact,
+    })
+}
+
+/// The entries by each plan of differentiation, as long as the nodes last.
+fn candidates(graph: &Graph, rows: &[Id], order: Order) -> Vec<(Vec<Entry>, Job)> {
     let mut rows = rows.to_vec();
     let formula = Program::of(graph, &mut rows);
-    let pivots = pivots(&formula, &rows);
-    let fewer = order == Order::Second && pivots.len() <= inputs(&formula, is_variable).len();
-    let (program, entries) = differentiate(&formula, &rows, order, if fewer { &pivots } else { &[] })?;
-    let exact = is_exact(&program, &entries, order);
-    with_pulls(&program, entries, order, exact)
-}
-
-fn is_variable(input: Input) -> bool {
-    matches!(input, Input::Variable(_))
-}
-
-/// The inputs of a kind that a program reads, in their own order, with their steps.
-fn inputs(program: &Program, wanted: fn(Input) -> bool) -> Vec<(Input, Id)> {
-    let input = |id| match program[id].op {
-        Op::Input(input) if wanted(input) => Some((input, id)),
-        _ => None,
-    };
-    let mut inputs: Vec<_> = program.ids().filter_map(input).collect();
-    inputs.sort();
-    inputs
-}
-
-type Entries = Vec<(Entry, Id)>;
-
-/// The entries, by way of the steps `pivots` if there are any.
-fn differentiate(
-    formula: &Program,
-    rows: &[Id],
-    order: Order,
-    pivots: &[Id],
-) -> Result<(Program, Entries), TooLarge> {
-    let mut graph = Graph::default();
-    let plain = formula.load(|_, node| graph.insert(node));
-    let plain = |id: Id| plain[usize::from(id)];
-    // The same formula again, with whatever is not affine reading pivots.
-    let cut = formula.load(|id, node| match (pivots.contains(&id), formula.facts(id).affine) {
-        (true, _) => graph.insert(Node::new(Op::Pivot, &[plain(id)])),
-        (false, true) => plain(id),
-        (false, false) => graph.insert(node),
-    });
-    let cut = |id: Id| cut[usize::from(id)];
-    graph.start_deriving(rows.iter().map(|&id| cut(id)).max().unwrap_or_default());
-
-    let variables = inputs(formula, is_variable);
-    let index = |position: usize| match variables[position].0 {
-        Input::Variable(index) => index,
-        _ => unreachable!("only variables were kept"),
-    };
-    let leaves: Vec<Id> = variables.iter().map(|&(_, id)| plain(id)).collect();
-    let by: Vec<Id> =
-        if pivots.is_empty() { leaves.clone() } else { pivots.iter().map(|&id| cut(id)).collect() };
-    // Turns derivatives by the pivots into derivatives by the variables.
-    let spread = |graph: &mut Graph, slopes: Vec<Id>| {
-        let seeds: Vec<_> = pivots.iter().map(|&id| plain(id)).zip(slopes.iter().copied()).collect();
-        if pivots.is_empty() { Ok(slopes) } else { pull_back(graph, &seeds, &leaves) }
-    };
-
-    let mut entries: Entries =
-        rows.iter().enumerate().map(|(row, &id)| (Entry::Value(row), cut(id))).collect();
-    for (row, &id) in rows.iter().enumerate() {
-        let slopes = gradient(&mut graph, cut(id), &by)?;
-        let first = spread(&mut graph, slopes.clone())?;
-        entries.extend(first.into_iter().enumerate().map(|(i, id)| (Entry::First(row, index(i)), id)));
-        if order == Order::First {
-            continue;
+    let cuts = cuts(&formula, &rows);
+    let (mut found, mut spent) = (Vec::new(), 0);
+    for (direction, cut) in
+        Direction::ALL.into_iter().flat_map(|direction| cuts.iter().map(move |cut| (direction, cut)))
+    {
+        match entries(&formula, &rows, order, cut, direction) {
+            Ok((graph, entries)) => {
+                let (kinds, outputs): (Vec<Entry>, Vec<Id>) = entries.into_iter().unzip();
+                found.push((kinds, Job::of(&graph, &outputs[..rows.len()], &outputs)));
+                spent += graph.size();
+            }
+            Err(TooLarge) => spent += MAX_NODES,
         }
-        let mut half_spread = Vec::new();
-        for i in 0..by.len() {
-            let second = |j: usize| derivative(&mut graph, slopes[i.min(j)], by[i.max(j)]);
-            let row = (0..by.len()).map(second).collect::<Result<_, _>>()?;
-            half_spread.push(spread(&mut graph, row)?);
-        }
-        for i in 0..leaves.len() {
-            let row = spread(&mut graph, half_spread.iter().map(|row| row[i]).collect())?;
-            entries.extend((i..leaves.len()).map(|j| (Entry::Second(index(i), index(j)), row[j])));
+        if spent > if found.is_empty() { 2 * MAX_NODES } else { MAX_NODES / 4 } {
+            break;
         }
     }
-    entries.retain(|&(entry, id)| matches!(entry, Entry::Value(_)) || !graph.is_zero(id));
-
-    let mut roots: Vec<Id> = entries.iter().map(|&(_, id)| id).collect();
-    let program = Program::of(&graph, &mut roots).lowered(&mut roots);
-    Ok((program, entries.iter().map(|&(entry, _)| entry).zip(roots).collect()))
+    found
 }
 
-fn is_exact(program: &Program, entries: &[(Entry, Id)], order: Order) -> bool {
+/// The cheapest program at first is not always so in the end, so the best few get a trial.
+fn best(mut candidates: Vec<(Vec<Entry>, Job)>) -> Option<(Vec<Entry>, Job)> {
+    let cost = |(_, job): &(_, Job)| job.cost(Costs::SCALAR);
+    candidates.sort_by_cached_key(cost);
+    candidates.dedup_by(|(_, a), (_, b)| a.program == b.program);
+    let tried =
+        candidates.into_iter().take(TRIALS).map(|(kinds, job)| (kinds, optimise(job, Costs::SCALAR, TRIAL)));
+    tried.min_by_key(cost).map(|(kinds, job)| (kinds, optimise(job, Costs::SCALAR, THOROUGH)))
+}
+
+fn is_exact(job: &Job, kinds: &[Entry], order: Order) -> bool {
+    let program = &job.program;
     let is_kink = |id| match program[id].op {
         Op::Call(function) => function.is_kinked(),
         op => op.is_condition(),
     };
     let is_highest =
         |entry| matches!((entry, order), (Entry::First(..), Order::First) | (Entry::Second(..), _));
-    let highest = entries.iter().filter(|&&(entry, _)| is_highest(entry)).map(|&(_, id)| id);
+    let highest = kinds.iter().zip(job.outputs()).filter(|&(&entry, _)| is_highest(entry)).map(|(_, &id)| id);
     !program.ids().filter(|&id| is_kink(id)).chain(highest).any(|id| program.facts(id).varies())
 }
 
-/// Differentiates the finished entries once more, in reverse.
-fn with_pulls(program: &Program, entries: Entries, order: Order, exact: bool) -> Result<Expansion, TooLarge> {
-    let mut graph = Graph::default();
-    let classes = program.load(|_, node| graph.insert(node));
+/// Differentiates the finished entries once more, in reverse, by the inputs that are `wanted`.
+fn pull(job: &Job, order: Order, wanted: fn(Input) -> bool) -> Result<(Vec<Input>, Job), TooLarge> {
+    let values = &job.roots[..job.values];
+    let (mut graph, classes) = Graph::deriving(&job.program, values, Scope::Derivatives);
     let class = |id: Id| classes[usize::from(id)];
-    let values = entries.iter().filter(|(entry, _)| matches!(entry, Entry::Value(_)));
-    graph.start_deriving(values.map(|&(_, id)| class(id)).max().unwrap_or_default());
-
-    let seeded = entries.iter().enumerate().skip(usize::from(order == Order::Second));
-    let seeds: Vec<_> =
-        seeded.map(|(index, &(_, id))| (class(id), graph.input(Input::Adjoint(index)))).collect();
-    let by = inputs(program, |input| matches!(input, Input::Param(_) | Input::Variable(_)));
-    let slopes = pull_back(&mut graph, &seeds, &by.iter().map(|&(_, id)| class(id)).collect::<Vec<_>>())?;
-    let mut pulls: Vec<_> = by.iter().map(|&(input, _)| input).zip(slopes).collect();
-    pulls.retain(|&(_, id)| !graph.is_zero(id));
-
-    let mut roots: Vec<Id> =
-        entries.iter().map(|&(_, id)| class(id)).chain(pulls.iter().map(|&(_, id)| id)).collect();
-    let program = Program::of(&graph, &mut roots).lowered(&mut roots);
-    let (entry_roots, pull_roots) = roots.split_at(entries.len());
-    Ok(Expansion {
-        program,
-        entries: entries.iter().zip(entry_roots).map(|(&(entry, _), &id)| (entry, id)).collect(),
-        pulls: pulls.iter().zip(pull_roots).map(|(&(input, _), &id)| (input, id)).collect(),
-        exact,
-    })
+    let seeded = job.outputs().iter().enumerate().skip(usize::from(order == Order::Second));
+    let seeds: Vec<_> = seeded.map(|(index, &id)| (class(id), graph.input(Input::Adjoint(index)))).collect();
+    let by = job.program.inputs().into_iter().filter(|&(input, _)| wanted(input));
+    let (inputs, by): (Vec<Input>, Vec<Id>) = by.map(|(input, id)| (input, class(id))).unzip();
+    let slopes = pull_back(&mut graph, &seeds, &by)?;
+    let (inputs, slopes): (_, Vec<Id>) =
+        inputs.into_iter().zip(slopes).filter(|&(_, id)| !graph.is_zero(id)).unzip();
+    let values: Vec<Id> = values.iter().map(|&id| class(id)).collect();
+    Ok((inputs, optimise(Job::of(&graph, &values, &slopes), Costs::LANES, BRIEF)))
 }

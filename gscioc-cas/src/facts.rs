@@ -26,6 +26,8 @@ pub(crate) struct Facts {
     pub affine: bool,
     /// Ordinary arguments take it near the ends of the range of `f64`, as with `exp`, so its square may not exist.
     pub extreme: bool,
+    /// Ordinary arguments can make it infinite.
+    pub overflows: bool,
     /// Never below zero.
     pub non_negative: bool,
 }
@@ -40,6 +42,7 @@ impl Facts {
             bottleneck: id,
             affine: true,
             extreme: false,
+            overflows: false,
             non_negative: true,
         };
         for &operand in node.operands() {
@@ -53,6 +56,7 @@ impl Facts {
             facts.variables |= operand.variables;
             facts.affine &= operand.affine;
             facts.extreme |= operand.extreme;
+            facts.overflows |= operand.overflows;
             facts.non_negative &= operand.non_negative;
         }
         let operand = |index: usize| &known[usize::from(node.slots[index])];
@@ -71,16 +75,23 @@ impl Facts {
             Op::Truth(truth) => facts.constant = Some(truth.into()),
             Op::Input(input) => facts.take(input),
             Op::Neg => (facts.constant, facts.non_negative) = (operand(0).constant.map(|x| -x), false),
+            Op::Div => facts.overflows = operand(0).overflows,
             Op::Sub => facts.non_negative = false,
             Op::Mul => facts.non_negative |= node.slots[0] == node.slots[1],
             Op::Power => facts.non_negative |= operand(1).constant.is_some_and(|n| n % 2.0 == 0.0),
             Op::Call(function) => facts.pass_through(function),
             op if op.is_condition() => {
-                (facts.variables, facts.extreme, facts.non_negative) = (0, false, true)
+                (facts.variables, facts.extreme, facts.overflows, facts.non_negative) =
+                    (0, false, false, true)
             }
             _ => {}
         }
         facts
+    }
+
+    /// Whether the value depends on nothing but parameters and constants.
+    pub fn is_steady(&self) -> bool {
+        self.sources & !source::PARAM == 0
     }
 
     /// Whether the value changes with the variables, if only by jumps.
@@ -104,6 +115,11 @@ impl Facts {
         match function {
             Exp | ExpM1 | Sinh | Cosh | Sigmoid | Softplus | Powf | Hypot => self.extreme = true,
             Ln | Cos | Acos | Signum => self.extreme = false,
+            _ => {}
+        }
+        match function {
+            Exp | ExpM1 | Sinh | Cosh => self.overflows = true,
+            Sin | Cos | Asin | Acos | Atan | Atan2 | Tanh | Sigmoid | Signum => self.overflows = false,
             _ => {}
         }
         match function {

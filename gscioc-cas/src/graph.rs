@@ -9,13 +9,13 @@ use egg::{EGraph, Id};
 
 use crate::facts::Facts;
 use crate::rules::{self, Scope};
-use crate::{Input, Node, Op};
+use crate::{Input, Node, Op, Program};
 
 /// The most variables that a formula may have.
 pub const MAX_VARIABLES: usize = u128::BITS as usize;
 
 /// Differentiation stops at this many nodes, which bounds its time on every machine alike.
-const MAX_NODES: usize = 40_000;
+pub(crate) const MAX_NODES: usize = 40_000;
 
 /// The derivatives would take too long to compile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,12 +34,16 @@ impl std::error::Error for TooLarge {}
 #[derive(Debug, Default)]
 pub struct Graph {
     egraph: EGraph<Node, ()>,
+    /// By id, the node that a class is computed by.
+    definitions: Vec<Node>,
     /// By id. An unoptimised build reads a vector far faster than it reads egg's analysis data.
     facts: Vec<Facts>,
     /// By id, a condition outside which the class is zero.
     supports: Vec<Option<Id>>,
-    /// The ids below this are the formula as written. `None` while it is being written.
-    written: Option<Id>,
+    /// Which rules apply to new nodes.
+    scope: Scope,
+    /// Once derivatives are being made, how many ids the formula as written has.
+    written: usize,
     pivots: usize,
 }
 
@@ -72,8 +76,7 @@ impl Graph {
     }
 
     pub(crate) fn make(&mut self, node: Node) -> Id {
-        let scope = if self.written.is_some() { Scope::Derivatives } else { Scope::Everywhere };
-        rules::simplify(self, node, scope).unwrap_or_else(|| self.insert(node))
+        rules::simplify(self, node, self.scope).unwrap_or_else(|| self.insert(node))
     }
 
     /// Adds a node as it is.
@@ -86,9 +89,10 @@ impl Graph {
                 (facts.variables, facts.bottleneck, facts.extreme) = (1 << self.pivots, id, false);
                 self.pivots += 1;
             }
-            self.facts.push(facts);
-            self.supports.push(None);
-            self.supports[usize::from(id)] = rules::support(self, node);
+            self.push(node, facts);
+            if self.scope != Scope::Regrouping {
+                self.supports[usize::from(id)] = rules::support(self, node);
+            }
         }
         id
     }
@@ -96,10 +100,24 @@ impl Graph {
     /// Records that a rule rewrote a node that is not yet in the graph to `result`.
     pub(crate) fn equate(&mut self, node: Node, result: Id) {
         let id = self.egraph.add(node);
-        self.facts.push(*self.facts(result));
+        self.push(node, *self.facts(result));
+        self.unite(result, id);
+    }
+
+    /// Records that two classes are equal. The first lends its id, unless the second has more users.
+    pub(crate) fn unite(&mut self, first: Id, second: Id) {
+        self.egraph.union(first, second);
+    }
+
+    /// Computes a class by another of its nodes. Ids are no longer in topological order.
+    pub(crate) fn redefine(&mut self, class: Id, node: Node) {
+        self.definitions[usize::from(class)] = node;
+    }
+
+    fn push(&mut self, definition: Node, facts: Facts) {
+        self.definitions.push(definition);
+        self.facts.push(facts);
         self.supports.push(None);
-        // The new class has no parents, so `result` keeps its id.
-        self.egraph.union(result, id);
     }
 
     pub(crate) fn lookup(&self, node: Node) -> Option<Id> {
@@ -108,7 +126,7 @@ impl Graph {
 
     /// The node that defines a class.
     pub(crate) fn node(&self, id: Id) -> Node {
-        *self.egraph.id_to_node(id)
+        self.definitions[usize::from(id)]
     }
 
     pub(crate) fn facts(&self, id: Id) -> &Facts {
@@ -123,13 +141,31 @@ impl Graph {
         matches!(self.facts(id).constant, Some(0.0))
     }
 
-    /// From here on, nodes belong to derivatives. `last` is the last class of the formula as written.
-    pub(crate) fn start_deriving(&mut self, last: Id) {
-        self.written = Some(Id::from(usize::from(last) + 1));
+    /// From here on, nodes belong to derivatives.
+    pub(crate) fn start_deriving(&mut self) {
+        (self.scope, self.written) = (Scope::Derivatives, self.size());
+    }
+
+    /// A graph of finished derivatives, with each step's class. The steps of the `values` must come first.
+    pub(crate) fn deriving(program: &Program, values: &[Id], scope: Scope) -> (Self, Vec<Id>) {
+        let mut graph = Self::default();
+        let last = values.iter().max().copied();
+        let classes = program.load(|id, node| {
+            let class = match node.op {
+                Op::Pivot => node.slots[0],
+                _ if graph.scope == Scope::Regrouping => graph.make(node),
+                _ => graph.insert(node),
+            };
+            if Some(id) == last {
+                (graph.scope, graph.written) = (scope, graph.size());
+            }
+            class
+        });
+        (graph, classes)
     }
 
     pub(crate) fn is_written(&self, id: Id) -> bool {
-        self.written.is_none_or(|end| id < end)
+        usize::from(id) < self.written
     }
 
     pub(crate) fn check_size(&self) -> Result<(), TooLarge> {

@@ -23,6 +23,7 @@ mod facts;
 mod function;
 mod graph;
 mod node;
+mod optimise;
 mod program;
 mod rules;
 

@@ -4,7 +4,7 @@ use std::ops::Index;
 
 use egg::Id;
 
-use crate::facts::{Facts, source};
+use crate::facts::Facts;
 use crate::{Function, Graph, Input, Node, Op};
 
 /// Steps whose operands are earlier steps. No two are alike.
@@ -12,6 +12,12 @@ use crate::{Function, Graph, Input, Node, Op};
 pub struct Program {
     steps: Vec<Node>,
     facts: Vec<Facts>,
+}
+
+impl PartialEq for Program {
+    fn eq(&self, other: &Self) -> bool {
+        self.steps == other.steps
+    }
 }
 
 impl Index<Id> for Program {
@@ -52,7 +58,7 @@ impl Program {
 
     /// Whether a step depends on nothing but parameters and constants.
     pub fn is_steady(&self, id: Id) -> bool {
-        self.facts(id).sources & !source::PARAM == 0
+        self.facts(id).is_steady()
     }
 
     /// The value of a step that is a literal or a negated one.
@@ -70,6 +76,14 @@ impl Program {
             });
         }
         values
+    }
+
+    /// The inputs that it reads, in their own order, with their steps.
+    pub(crate) fn inputs(&self) -> Vec<(Input, Id)> {
+        let input = |id| if let Op::Input(input) = self[id].op { Some((input, id)) } else { None };
+        let mut inputs: Vec<_> = self.ids().filter_map(input).collect();
+        inputs.sort();
+        inputs
     }
 
     pub(crate) fn facts(&self, id: Id) -> &Facts {

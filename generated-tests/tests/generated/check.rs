@@ -121,7 +121,8 @@ struct Buffers {
     outputs: Vec<f64>,
 }
 
-fn adjoint(entry: usize) -> f64 {
+/// The adjoint that kernels are given.
+pub fn adjoint(entry: usize) -> f64 {
     (1.0 + entry as f64).sin()
 }
 
@@ -194,7 +195,7 @@ impl<'a> Subject<'a> {
     pub fn check(&self) {
         for seed in 0..24 {
             let draw = |(index, role): (usize, &Role)| {
-                let unit = ((seed * 131 + index * 17 + 1) as f64).powi(2).sin();
+                let unit = draw(seed, index);
                 if *role == Role::Param { 1.0 + 0.5 * unit } else { 2.0 * unit }
             };
             self.check_at(&self.roles.iter().enumerate().map(draw).collect::<Vec<_>>());
@@ -243,6 +244,11 @@ impl<'a> Subject<'a> {
             }
         }
     }
+}
+
+/// A number from -1 to 1 that looks random.
+pub fn draw(seed: usize, index: usize) -> f64 {
+    ((seed * 131 + index * 17 + 1) as f64).powi(2).sin()
 }
 
 /// A central difference of the fourth order.

@@ -63,7 +63,7 @@ checked! {
 
     #[reward]
     fn branches(#[state] x: f64, #[action] y: f64, #[param] k: f64, limit: f64) -> f64 {
-        let inside = x > -1.0 && x <= limit || !(y < 0.5 || x >= 1.5);
+        let inside = x > -1.0 && x <= limit || !(y < 0.5 || x >= 1.5) && (-1.0..1.8).contains(&y);
         let v = if inside { Vector2::new(x * y, k) } else if x != y && k > 1.0 { Vector2::new(y, x.exp()) } else { GOAL };
         let (a, b) = if (x < 0.0) == (y < 0.0) { (v.x, y) } else { (x, v.y) };
         a * b * v.y + f64::from(inside) * x

@@ -2,4 +2,10 @@
 
 #[macro_use]
 mod check;
+mod counted;
+mod functions;
+mod hard;
+mod hygiene;
+mod kernels;
 mod language;
+mod recount;

@@ -2,7 +2,7 @@
 
 use egg::Id;
 
-use crate::rules::{Binding, derivative_rules};
+use crate::rules::{Binding, chain, derivative_rules};
 use crate::{Graph, Node, Op, TooLarge};
 
 /// The derivative of `of` by the variable or pivot `by`.
@@ -77,8 +77,8 @@ impl Schedule<'_> {
             .expect("every operator has a rule");
         let (mut tangents, waiting) = (Binding::default(), self.pending.len());
         for &hole in &rule.differentiated {
-            tangents.0[hole] = self.require(binding.at(hole), by);
+            tangents.classes[hole] = self.require(binding.at(hole), by);
         }
-        (self.pending.len() == waiting).then(|| rule.apply(self.graph, &binding, &tangents))
+        (self.pending.len() == waiting).then(|| chain(self.graph, of, rule, &binding, &tangents))
     }
 }

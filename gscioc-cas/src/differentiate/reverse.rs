@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use egg::Id;
 
 use crate::facts::source;
-use crate::rules::{Binding, derivative_rules};
+use crate::rules::{Binding, chain, derivative_rules};
 use crate::{Graph, Node, Op, TooLarge};
 
 /// The derivatives of `of` by the variables or pivots `by`.
@@ -47,8 +47,8 @@ pub(crate) fn pull_back(graph: &mut Graph, seeds: &[(Id, Id)], by: &[Id]) -> Res
         for &hole in &rule.differentiated {
             if adjoints.wants(graph, binding.at(hole)) {
                 let mut tangents = Binding::default();
-                tangents.0[hole] = Some(adjoint);
-                let share = rule.apply(graph, &binding, &tangents);
+                tangents.classes[hole] = Some(adjoint);
+                let share = chain(graph, class, rule, &binding, &tangents);
                 adjoints.add(graph, binding.at(hole), share);
             }
         }

@@ -5,13 +5,18 @@
 
 use std::sync::LazyLock;
 
+use egg::Id;
+
+use super::guards;
 use super::identities::literal;
 use super::rule::{Binding, Rule, Table, rules};
-use crate::{Graph, Op};
+use crate::{Graph, Node, Op};
 
 /// Compositions that are smooth and bounded where their parts are not.
 pub(super) fn compositions() -> Vec<Rule> {
     rules! {
+        "cubed norm": "(d (* (sqrt ?a) (* (sqrt ?a) (sqrt ?a))) ?x)"
+            => "(if (== ?a 0) 0 (* (* (d ?a ?x) 1.5) (sqrt ?a)))" if has_real_root;
         "squared norm": "(d (* (sqrt ?a) (sqrt ?a)) ?x)" => "(d ?a ?x)" if has_real_root;
         "weighted squared norm": "(d (* (sqrt ?a) (* (sqrt ?a) ?k)) ?x)"
             => "(+ (* (d ?a ?x) ?k) (* (d ?k ?x) ?a))" if has_real_root;
@@ -23,6 +28,16 @@ pub(super) fn compositions() -> Vec<Rule> {
             => "(* (+ (* (d ?a ?x) ?k) (* (* (d ?k ?x) 2) ?a)) ?k)" if has_real_root;
         "even power of a norm": "(d (^ (sqrt ?a) ?n) ?x)"
             => "(* (* (d ?a ?x) (/ ?n 2)) (^ ?a (- (/ ?n 2) 1)))" if is_even_power_of_real_root;
+        "odd power of a norm": "(d (^ (sqrt ?a) ?n) ?x)"
+            => "(if (== ?a 0) 0 (* (* (d ?a ?x) (/ ?n 2)) (^ (sqrt ?a) (- ?n 2))))" if is_flat_power;
+        "power of a size": "(d (powf ?a ?n) ?x)"
+            => "(if (== ?a 0) 0 (* (* (d ?a ?x) ?n) (powf ?a (- ?n 1))))" if is_flat_power;
+        // As in quadratic drag, from rest.
+        "norm times its coordinate": "(d (* (sqrt ?a) ?b) ?x)"
+            => "(if (== ?a 0) 0 (+ (/ (* (* (d ?a ?x) 0.5) ?b) (sqrt ?a)) (* (d ?b ?x) (sqrt ?a))))" if vanishes_with_norm;
+        "weighted norm times its coordinate": "(d (* (* (sqrt ?a) ?k) ?b) ?x)"
+            => "(if (== ?a 0) 0 (+ (/ (* (* (* (d ?a ?x) 0.5) ?k) ?b) (sqrt ?a))
+                                   (* (+ (* (d ?b ?x) ?k) (* (d ?k ?x) ?b)) (sqrt ?a))))" if vanishes_with_norm;
         "squared hypot": "(d (* (hypot ?a ?b) (hypot ?a ?b)) ?x)"
             => "(+ (* (* (d ?a ?x) 2) ?a) (* (* (d ?b ?x) 2) ?b))";
         "logistic ratio": "(d (/ (exp ?a) (+ 1 (exp ?a))) ?x)" => "(* (d ?a ?x) (* ?f (sigmoid (neg ?a))))";
@@ -88,10 +103,48 @@ pub(crate) fn derivative_rules(op: Op) -> &'static [Rule] {
     RULES.about(op)
 }
 
+/// The right side of a rule that matched the derivative of `of`.
+pub(crate) fn chain(graph: &mut Graph, of: Id, rule: &Rule, binding: &Binding, tangents: &Binding) -> Id {
+    let derivative = rule.apply(graph, binding, tangents);
+    match guards::saturation(graph, of) {
+        Some((operand, limit)) if binding.binds(operand) => guards::within(graph, operand, limit, derivative),
+        _ => derivative,
+    }
+}
+
 fn has_real_root(graph: &Graph, binding: &Binding) -> bool {
     graph.facts(binding.get("a")).non_negative
 }
 
 fn is_even_power_of_real_root(graph: &Graph, binding: &Binding) -> bool {
     has_real_root(graph, binding) && literal(graph, binding, "n") % 2.0 == 0.0
+}
+
+/// Whether the power's first two derivatives vanish with its base, though the base's own may not exist there.
+fn is_flat_power(graph: &Graph, binding: &Binding) -> bool {
+    let least = if squared_terms(graph, binding.get("a")).is_some() { 1.0 } else { 2.0 };
+    has_real_root(graph, binding) && literal(graph, binding, "n") > least
+}
+
+/// Whether `?a` is a sum of squares, and `?b` is one of the numbers squared or a multiple of one.
+fn vanishes_with_norm(graph: &Graph, binding: &Binding) -> bool {
+    let Some(coordinates) = squared_terms(graph, binding.get("a")) else { return false };
+    let (b, node) = (binding.get("b"), graph.node(binding.get("b")));
+    coordinates.contains(&b)
+        || node.op == Op::Mul && node.operands().iter().any(|id| coordinates.contains(id))
+}
+
+/// The numbers whose squares `sum` adds up, if that is what it does and they are few.
+fn squared_terms(graph: &Graph, sum: Id) -> Option<Vec<Id>> {
+    const MOST: usize = 32;
+    let (mut pending, mut squared) = (vec![sum], Vec::new());
+    while let Some(term) = pending.pop() {
+        match graph.node(term) {
+            _ if pending.len() + squared.len() > MOST => return None,
+            Node { op: Op::Add, slots: [a, b, _] } => pending.extend([a, b]),
+            Node { op: Op::Mul, slots: [a, b, _] } if a == b => squared.push(a),
+            _ => return None,
+        }
+    }
+    Some(squared)
 }

@@ -82,3 +82,32 @@ fn unguarded(graph: &Graph, id: Id) -> Id {
         _ => id,
     }
 }
+
+/// An operand of `class` that can overflow while `class` stays finite, as in `1 / (2 + exp(x))`, and the size
+/// past which it no longer moves `class`.
+pub(super) fn saturation(graph: &Graph, class: Id) -> Option<(Id, f64)> {
+    use Function::*;
+    /// `exp` of its negation is zero.
+    const FLAT_TAIL: f64 = 1000.0;
+    let Node { op, slots: [a, b, _] } = graph.node(class);
+    let (operand, limit) = match op {
+        Op::Div => (b, f64::MAX),
+        Op::Power if graph.constant(b) < Some(0.0) => (a, f64::MAX),
+        Op::Call(Atan | Softplus | Powf) => (a, f64::MAX),
+        Op::Call(Exp | ExpM1 | Tanh | Sigmoid) => (a, FLAT_TAIL),
+        _ => return None,
+    };
+    graph.facts(operand).overflows.then_some((operand, limit))
+}
+
+/// `derivative`, or zero where the size of `operand` is past `limit`.
+pub(super) fn within(graph: &mut Graph, operand: Id, limit: f64, derivative: Id) -> Id {
+    let size = if graph.facts(operand).non_negative {
+        operand
+    } else {
+        graph.apply(Op::Call(Function::Abs), &[operand])
+    };
+    let (limit, zero) = (graph.number(limit), graph.number(0.0));
+    let saturated = graph.apply(Op::Less, &[limit, size]);
+    graph.apply(Op::Select, &[saturated, zero, derivative])
+}

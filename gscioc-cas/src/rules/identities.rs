@@ -9,12 +9,15 @@ use super::rule::{Binding, Rule, Table, rules};
 use crate::{Graph, Node, Op};
 
 /// Where a rule may be used.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Scope {
     /// It keeps a finite result as it is, so it suits the formula as written.
+    #[default]
     Everywhere,
     /// It may round otherwise, or change the sign of a zero, which `atan2` and `signum` would notice.
     Derivatives,
+    /// The same for finished derivatives, whose guards are in place.
+    Regrouping,
 }
 
 /// Larger whole exponents are left to `powf`, which rounds once.
@@ -68,6 +71,7 @@ pub(super) fn everywhere() -> Vec<Rule> {
 pub(super) fn in_derivatives() -> Vec<Rule> {
     rules! {
         "two literal factors": "(* ?m (* ?n ?a))" => "(* (* ?m ?n) ?a)" if has_normal_product;
+        "times its reciprocal": "(* (/ 1 ?a) ?a)" => "1";
         "plus itself": "(+ ?a ?a)" => "(* 2 ?a)";
         "zero minus": "(- 0 ?a)" => "(neg ?a)";
         "negation minus": "(- (neg ?a) ?b)" => "(neg (+ ?a ?b))";
@@ -98,7 +102,7 @@ pub(crate) fn simplify(graph: &mut Graph, node: Node, scope: Scope) -> Option<Id
     }
     rewrite(graph, node, &IN_DERIVATIVES)
         .or_else(|| reuse_reversed_difference(graph, node))
-        .or_else(|| guards::hoist(graph, node))
+        .or_else(|| if scope == Scope::Derivatives { guards::hoist(graph, node) } else { None })
 }
 
 fn rewrite(graph: &mut Graph, node: Node, table: &Table) -> Option<Id> {

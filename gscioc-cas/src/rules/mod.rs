@@ -1,11 +1,15 @@
-//! The directed rewrite rules, whose right side is always the better one.
+//! The rewrite rules.
 
 mod calculus;
 mod guards;
 mod identities;
+mod regrouping;
 mod rule;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use calculus::derivative_rules;
+pub(crate) use calculus::{chain, derivative_rules};
 pub(crate) use guards::support;
 pub(crate) use identities::{Scope, simplify};
-pub(crate) use rule::Binding;
+pub(crate) use regrouping::{reciprocal_rules, regrouping_rules};
+pub(crate) use rule::{Binding, Rule};

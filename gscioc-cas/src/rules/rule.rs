@@ -8,7 +8,7 @@ use egg::{ENodeOrVar, Id, PatternAst};
 use crate::{Graph, Node, Op};
 
 /// The names that pattern variables may have.
-const HOLES: &str = "abcefkxmn";
+pub(super) const HOLES: &str = "abcefkxmn";
 const FIRST_LITERAL_HOLE: usize = 7;
 
 #[derive(Debug)]
@@ -58,24 +58,32 @@ fn hole(name: &str) -> usize {
 
 /// A class for some of the pattern variables.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Binding(pub [Option<Id>; HOLES.len()]);
+pub(crate) struct Binding {
+    pub classes: [Option<Id>; HOLES.len()],
+    /// A bit for each commuting operator still to be matched: whether its operands are tried reversed first.
+    flips: u32,
+}
 
 impl Binding {
+    pub fn binds(&self, class: Id) -> bool {
+        self.classes.contains(&Some(class))
+    }
+
     pub fn get(&self, name: &str) -> Id {
         self.at(hole(name))
     }
 
     pub fn at(&self, hole: usize) -> Id {
-        self.0[hole].expect("a rule uses only the variables that it binds")
+        self.classes[hole].expect("a rule uses only the variables that it binds")
     }
 
     fn match_class(&mut self, graph: &Graph, shape: &Shape, id: Id) -> bool {
         match *shape {
-            Shape::Hole(hole) => match self.0[hole] {
+            Shape::Hole(hole) => match self.classes[hole] {
                 Some(bound) => bound == id,
                 None if hole >= FIRST_LITERAL_HOLE && graph.constant(id).is_none() => false,
                 None => {
-                    self.0[hole] = Some(id);
+                    self.classes[hole] = Some(id);
                     true
                 }
             },
@@ -93,6 +101,8 @@ impl Binding {
             [] => true,
             [only] => self.match_class(graph, only, a),
             [left, right] => {
+                let (a, b) = if self.flips % 2 == 1 && op.commutes() { (b, a) } else { (a, b) };
+                self.flips /= 2;
                 let before = *self;
                 if self.match_class(graph, left, a) && self.match_class(graph, right, b) {
                     return true;
@@ -113,7 +123,7 @@ impl Binding {
         match shape {
             Shape::Hole(hole) => self.at(*hole),
             Shape::Node(Op::Derivative, shapes) => match shapes[0] {
-                Shape::Hole(hole) => tangents.0[hole].unwrap_or_else(|| graph.number(0.0)),
+                Shape::Hole(hole) => tangents.classes[hole].unwrap_or_else(|| graph.number(0.0)),
                 Shape::Node(..) => unreachable!("rules differentiate pattern variables only"),
             },
             Shape::Node(op, shapes) => {
@@ -166,12 +176,17 @@ impl Rule {
 
     /// Matches the left side against a node, which need not be in the graph.
     pub fn search(&self, graph: &Graph, node: Node) -> Option<Binding> {
-        let mut binding = Binding([None; HOLES.len()]);
+        self.search_flipped(graph, node, 0)
+    }
+
+    /// Where there are several matches, `flips` chooses among them.
+    pub fn search_flipped(&self, graph: &Graph, node: Node, flips: u32) -> Option<Binding> {
+        let mut binding = Binding { classes: [None; HOLES.len()], flips };
         if !binding.match_node(graph, &self.left, node) {
             return None;
         }
         if node.op == Op::Derivative {
-            binding.0[hole("f")] = Some(node.slots[0]);
+            binding.classes[hole("f")] = Some(node.slots[0]);
         }
         self.condition.is_none_or(|holds| holds(graph, &binding)).then_some(binding)
     }

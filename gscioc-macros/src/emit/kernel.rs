@@ -13,7 +13,7 @@ type Outputs = Vec<(usize, Id)>;
 
 pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
     let program = &expansion.program;
-    let entries: Outputs = expansion.entries.iter().map(|&(_, step)| step).enumerate().collect();
+    let entries: Outputs = expansion.lane_entries.iter().copied().enumerate().collect();
     let values = entries[..signature.result.numbers()].to_vec();
     let (mut by_params, mut by_variables) = (Outputs::new(), Outputs::new());
     for &(input, step) in &expansion.pulls {

@@ -32,7 +32,7 @@ pub fn beside(module: &Ident, outside: &Outside, runtime: &Runtime) -> TokenStre
     });
     let functions = outside.functions.iter().map(|path| {
         let name = path.segments.last().map(|last| &last.ident);
-        let check = quote_spanned!(path.span()=> __private::same_function(&#runtime::#name, &#path));
+        let check = quote!(__private::same_function(&#runtime::#name, &#path));
         quote!(#runtime::#check;)
     });
     let sizes = outside.sizes.assumed.iter().map(|(path, value)| {
@@ -43,7 +43,7 @@ pub fn beside(module: &Ident, outside: &Outside, runtime: &Runtime) -> TokenStre
         quote_spanned!(path.span()=> const _: () = ::core::assert!(#path as i64 == #value, #message);)
     });
     quote! {
-        #[allow(unused, trivial_numeric_casts, clippy::all, clippy::pedantic, clippy::nursery)]
+        #[allow(unused, unused_qualifications, trivial_numeric_casts, clippy::all, clippy::pedantic, clippy::nursery)]
         impl #module::Formula {
             #(#constants)*
             fn check_assumptions() {

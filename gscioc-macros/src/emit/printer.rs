@@ -216,6 +216,7 @@ impl<'a> Printer<'a> {
 fn literal(bits: u64) -> String {
     match f64::from_bits(bits) {
         value if value.is_nan() => "f64::NAN".into(),
+        f64::MAX => "f64::MAX".into(),
         f64::INFINITY => "f64::INFINITY".into(),
         value => format!("{value:?}"),
     }

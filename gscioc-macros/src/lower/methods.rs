@@ -7,6 +7,7 @@ use syn::ExprMethodCall;
 use super::calls::wrong_count;
 use super::operators::{Operand, constant_tokens};
 use super::outside::{compound, tight};
+use super::sequences::bracketed_range;
 use super::{At, Flow, Machine, Value, mistake};
 use crate::shape::generic_size;
 
@@ -32,6 +33,11 @@ impl<'a, 't> Call<'a, 't> {
 
 impl<'a> Machine<'a> {
     pub(super) fn method_call(&mut self, written: &'a ExprMethodCall) -> Flow<Value<'a>> {
+        if let (Some(range), "contains", 1) =
+            (bracketed_range(&written.receiver), &*written.method.to_string(), written.args.len())
+        {
+            return self.contains(range, &written.args[0]);
+        }
         let receiver = self.evaluate(&written.receiver)?;
         let values = self.evaluate_all(&written.args)?;
         let name = written.method.to_string();

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use syn::{BinOp, ExprRange, RangeLimits};
+use gscioc_cas::Op;
+use syn::{BinOp, Expr, ExprRange, RangeLimits};
 
 use super::methods::Call;
 use super::{At, Flow, Machine, Value, mistake};
@@ -27,13 +28,28 @@ impl<'a> Machine<'a> {
 
     /// A range with no end stops at `length`, if there is one.
     pub(super) fn bounds(&mut self, range: &'a ExprRange, length: Option<usize>) -> Flow<Range<i64>> {
-        let mut bound = |bound: &'a Option<Box<syn::Expr>>, default: i64| match bound {
+        let mut bound = |bound: &'a Option<Box<Expr>>, default: i64| match bound {
             Some(expr) => self.evaluate(expr).and_then(|value| self.integer(&value, expr)),
             None => Ok(default),
         };
         let (start, end) =
             (bound(&range.start, 0)?, bound(&range.end, length.map_or(i64::MAX, |end| end as i64))?);
         Ok(start..end.saturating_add(matches!(range.limits, RangeLimits::Closed(_)).into()))
+    }
+
+    /// `(low..high).contains(&x)`, which clippy asks for in place of two comparisons.
+    pub(super) fn contains(&mut self, range: &'a ExprRange, item: &'a Expr) -> Flow<Value<'a>> {
+        let is_closed = matches!(range.limits, RangeLimits::Closed(_));
+        let below = if is_closed { BinOp::Le(Default::default()) } else { BinOp::Lt(Default::default()) };
+        let (value, mut inside) =
+            (self.evaluate(item)?, Value::Truth(self.graph.apply(Op::Truth(true), &[])));
+        for (op, bound) in [(BinOp::Ge(Default::default()), &range.start), (below, &range.end)] {
+            let Some(bound) = bound else { continue };
+            let limit = self.evaluate(bound)?;
+            let holds = self.combine(op, (value.clone(), item), (limit, bound))?;
+            inside = self.combine(BinOp::BitAnd(Default::default()), (inside, range), (holds, range))?;
+        }
+        Ok(inside)
     }
 
     /// What a `for` loop would visit.
@@ -101,5 +117,13 @@ impl<'a> Machine<'a> {
         rest.iter().try_fold(first.clone(), |total, item| {
             self.combine(op, (total, call.at), (item.clone(), call.at))
         })
+    }
+}
+
+pub fn bracketed_range(expr: &Expr) -> Option<&ExprRange> {
+    match expr {
+        Expr::Range(range) => Some(range),
+        Expr::Paren(inner) => bracketed_range(&inner.expr),
+        _ => None,
     }
 }

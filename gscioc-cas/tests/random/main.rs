@@ -1,0 +1,91 @@
+//! Random formulas, against dual numbers.
+
+mod formula;
+
+use gscioc_cas::{Entry, Expansion, Graph, Input, Order, expand};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::formula::{Formula, INPUTS, VARIABLES, formulas, input};
+
+fn adjoint(entry: usize) -> f64 {
+    (1.0 + entry as f64).cos()
+}
+
+fn check(formula: &Formula, expansion: &Expansion, point: [f64; INPUTS]) -> Result<(), TestCaseError> {
+    // Rounding errors grow with the largest number on the way.
+    let Some(scale) = formula.scale(point).filter(|&scale| scale < 1e6) else { return Ok(()) };
+    let values = expansion.program.evaluate(|wanted| match wanted {
+        Input::Adjoint(entry) => adjoint(entry),
+        _ => point[(0..INPUTS).position(|index| input(index) == wanted).unwrap()],
+    });
+    let agrees = |step: Option<gscioc_cas::Id>, expected: f64, what: String| {
+        let found = step.map_or(0.0, |step| values[usize::from(step)]);
+        prop_assert!(
+            (found - expected).abs() <= 1e-10 * scale,
+            "{what} at {point:?}: {found} for {expected}"
+        );
+        Ok(())
+    };
+
+    let first = (0..VARIABLES).map(|i| Entry::First(0, i));
+    let second = (0..VARIABLES).flat_map(|i| (i..VARIABLES).map(move |j| Entry::Second(i, j)));
+    for entry in [Entry::Value(0)].into_iter().chain(first).chain(second) {
+        let position = expansion.entries.iter().position(|&(listed, _)| listed == entry);
+        let expected = formula.derivative(point, &by(entry));
+        agrees(position.map(|at| expansion.entries[at].1), expected, format!("{entry:?}"))?;
+        agrees(position.map(|at| expansion.lane_entries[at]), expected, format!("{entry:?} in lanes"))?;
+    }
+    for index in (0..INPUTS).filter(|&index| !matches!(input(index), Input::Context(_))) {
+        let seeded = expansion.entries.iter().enumerate().skip(1);
+        let terms = seeded.map(|(at, &(entry, _))| {
+            adjoint(at) * formula.derivative(point, &[by(entry), vec![index]].concat())
+        });
+        let step = expansion.pulls.iter().find(|&&(pulled, _)| pulled == input(index)).map(|&(_, step)| step);
+        agrees(step, terms.sum(), format!("the pull of {:?}", input(index)))?;
+    }
+    Ok(())
+}
+
+fn by(entry: Entry) -> Vec<usize> {
+    match entry {
+        Entry::Value(_) => vec![],
+        Entry::First(_, i) => vec![i],
+        Entry::Second(i, j) => vec![i, j],
+    }
+}
+
+fn expanded(formula: &Formula) -> Expansion {
+    let mut graph = Graph::default();
+    let value = formula.build(&mut graph);
+    expand(&graph, &[value], Order::Second).unwrap()
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn programs_agree_with_dual_numbers(
+        formula in formulas(2..24),
+        points in prop::collection::vec(prop::array::uniform(-2.0..2.0), 6),
+    ) {
+        let expansion = expanded(&formula);
+        points.into_iter().try_for_each(|point| check(&formula, &expansion, point))?;
+    }
+
+    #[test]
+    fn a_formula_always_gives_the_same_program(formula in formulas(2..8)) {
+        let (first, second) = (expanded(&formula), expanded(&formula));
+        prop_assert_eq!((first.program, first.entries, first.pulls), (second.program, second.entries, second.pulls));
+    }
+}
+
+#[test]
+fn a_formula_past_the_budget_for_regrouping_is_still_right() {
+    let formula = Formula::long(110);
+    let expansion = expanded(&formula);
+    let point = [0.3, -0.7, 1.1, 0.9, -0.4, 0.6];
+    assert!(expansion.program.ids().len() > 8_000, "{}", expansion.program.ids().len());
+    assert!(formula.scale(point).is_some_and(|scale| scale < 1e6));
+    check(&formula, &expansion, point).unwrap();
+}
