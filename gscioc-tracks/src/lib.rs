@@ -14,5 +14,8 @@ pub use evaluate::{Comparison, EvaluateOptions, Evaluation, Scores};
 pub use fit::{FitOptions, TrackFit, fit};
 pub use forecast::{Forecast, PredictOptions, Prediction, Predictor};
 pub use model::{FittedModel, ModelError, Player, Progress, TrackGame, TrackModel};
+// For the command line's table of rollouts. It may change in any release.
+#[doc(hidden)]
+pub use read::NumberTable;
 pub use read::{Columns, LengthUnit, ReadError, ReadOptions, Reading, Source, TimeUnit, read};
 pub use recording::{Kind, Recording, RecordingError, Track};

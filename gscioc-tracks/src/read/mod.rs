@@ -30,6 +30,7 @@ use self::files::Listed;
 use self::lines::Lines;
 pub use self::options::{LengthUnit, ReadOptions, TimeUnit};
 pub use self::source::Source;
+pub use self::table::NumberTable;
 use crate::{Kind, Recording};
 
 /// Recordings, with the account of how they were read.

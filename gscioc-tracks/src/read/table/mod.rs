@@ -3,12 +3,14 @@
 mod cells;
 mod ind;
 mod layout;
+mod numbers;
 mod preamble;
 mod remarks;
 mod row;
 
 use self::cells::Separator;
 use self::layout::{Format, Layout};
+pub use self::numbers::NumberTable;
 use self::preamble::Preamble;
 use self::row::{Cells, RowParser};
 use super::Contents;

@@ -1,0 +1,138 @@
+//! Tables of numbers that are not tracks, read as tolerantly as tracks are.
+
+use std::fs::File;
+use std::path::Path;
+
+use super::cells::Separator;
+use super::join_quoted;
+use crate::read::cell::{self, DecimalMark};
+use crate::read::error::{Problem, ReadError, quoted};
+use crate::read::lines::{Lines, comment};
+
+/// A table with a header, a column of labels and columns of numbers.
+#[derive(Debug, Default)]
+pub struct NumberTable {
+    /// The columns of numbers, in lower case.
+    pub names: Vec<String>,
+    /// The columns that were not asked for, in quotes.
+    pub other_names: Vec<String>,
+    /// In the order of the file.
+    pub rows: Vec<NumberRow>,
+    /// The lines that look like rows but are marked as comments.
+    pub commented_rows: Vec<u64>,
+}
+
+#[derive(Debug)]
+pub struct NumberRow {
+    pub line: u64,
+    pub label: String,
+    /// One for each name, unless the cell is empty or the row ends before it.
+    pub numbers: Vec<Option<f64>>,
+}
+
+type Wanted = fn(&str) -> bool;
+
+impl NumberTable {
+    /// Reads the column named `label`, and those whose names are `wanted`.
+    pub fn read(path: &Path, label: &str, wanted: Wanted) -> Result<Self, ReadError> {
+        Self::parse(path, label, wanted).map_err(|problem| problem.in_file(path))
+    }
+
+    fn parse(path: &Path, label: &str, wanted: Wanted) -> Result<Self, Problem> {
+        let mut lines = Lines::new(File::open(path)?)?;
+        let header = Header::find(&mut lines, label, wanted)?;
+        let (names, others): (Vec<_>, Vec<_>) = header.names.iter().cloned().partition(|name| wanted(name));
+        let others = others.iter().filter(|name| *name != label && !name.is_empty());
+        let mut table =
+            Self { names, other_names: others.map(|name| quoted(name)).collect(), ..Self::default() };
+
+        let (mut mark, mut ranges) = (DecimalMark::default(), Vec::new());
+        while let Some((line, text)) = lines.next()? {
+            let mut text = text.to_owned();
+            if let Some(comment) = comment(&text) {
+                table.commented_rows.extend(is_row(comment).then_some(line));
+            } else if text != header.text {
+                if !header.separator.split(&text, &mut ranges) {
+                    join_quoted(&mut lines, line, header.separator, &mut text)?;
+                }
+                table
+                    .rows
+                    .push(header.row(line, &text, &mut mark).map_err(|message| Problem::at(line, message))?);
+            }
+        }
+        Ok(table)
+    }
+}
+
+struct Header {
+    text: String,
+    separator: Separator,
+    names: Vec<String>,
+    label: usize,
+    wanted: Vec<usize>,
+}
+
+impl Header {
+    /// Passes over titles and comments.
+    fn find(lines: &mut Lines, label: &str, wanted: Wanted) -> Result<Self, Problem> {
+        while let Some((line, text)) = lines.next()? {
+            let readings = Separator::ALL.into_iter().rev().filter_map(|separator| {
+                let cells = separator.cells(comment(text).unwrap_or(text));
+                let names: Vec<String> = cells.iter().map(|cell| cell.to_lowercase()).collect();
+                let label = names.iter().position(|name| name == label)?;
+                let wanted = (0..names.len()).filter(|&column| wanted(&names[column])).collect();
+                Some(Self { text: text.to_owned(), separator, names, label, wanted })
+            });
+            if let Some(header) =
+                readings.filter(|header| header.wanted.len() >= 2).max_by_key(|header| header.wanted.len())
+            {
+                let mut seen = std::collections::HashSet::new();
+                return match header
+                    .names
+                    .iter()
+                    .find(|&name| (name == label || wanted(name)) && !seen.insert(name))
+                {
+                    Some(name) => Err(Problem::at(line, format!("two columns are named {}", quoted(name)))),
+                    None => Ok(header),
+                };
+            }
+            if comment(text).is_none() && is_row(text) {
+                return Err(Problem::at(line, format!("there is no header with '{label}' above this row")));
+            }
+        }
+        Err(Problem::new(format!("there is no header with '{label}'")))
+    }
+
+    fn row(&self, line: u64, text: &str, mark: &mut DecimalMark) -> Result<NumberRow, String> {
+        let cells = self.separator.cells(text);
+        if cells.len() > self.names.len() {
+            return Err(format!(
+                "expected {} cells, and found {} in {}",
+                self.names.len(),
+                cells.len(),
+                quoted(text)
+            ));
+        }
+        let cell = |column: usize| cells.get(column).copied().unwrap_or_default();
+        if cell(self.label).is_empty() {
+            return Err(format!("{} is empty", self.names[self.label]));
+        }
+        let number = |&column: &usize| match (cell(column), cell::number(cell(column))) {
+            (text, None) if !cell::is_missing(text) => {
+                Err(format!("{} is {}, which is not a finite number", self.names[column], quoted(text)))
+            }
+            (text, number) => mark.check(text, line).map(|()| number),
+        };
+        let numbers = self.wanted.iter().map(number).collect::<Result<_, _>>()?;
+        Ok(NumberRow { line, label: cell::id(cell(self.label)).into_owned(), numbers })
+    }
+}
+
+/// Whether a line is mostly numbers.
+fn is_row(text: &str) -> bool {
+    Separator::ALL.into_iter().any(|separator| {
+        let cells = separator.cells(text);
+        let numbers = cells.iter().filter(|text| cell::number(text).is_some()).count();
+        numbers >= 3 && 2 * numbers > cells.len()
+    })
+}
