@@ -3,6 +3,8 @@
 pub mod dynamics;
 pub mod games;
 mod models;
+#[doc(hidden)]
+pub mod paper;
 pub mod terms;
 
 pub use models::{Crowd, Traffic};

@@ -33,27 +33,33 @@ impl Lattice {
 
     /// Fills `corners` with the points around `at` and their shares of it. What lies outside the box counts as
     /// the nearest place inside; the result says whether `at` was inside.
+    #[inline]
     pub fn surround(&self, at: &[f64], corners: &mut Vec<(usize, f64)>) -> bool {
         corners.clear();
         corners.push((0, 1.0));
-        let mut inside = true;
-        for (&value, axis) in at.iter().zip(&self.axes) {
+        let (mut inside, mut lowest, mut stride) = (true, 0, 1);
+        for (&value, axis) in at.iter().zip(&self.axes).rev() {
+            if axis.points == 1 {
+                inside &= (value - axis.low).abs() <= ON_POINT * axis.spacing;
+                continue;
+            }
+            // The limits on a grid keep an axis within `i32`, which converts fastest.
             let exact = (value - axis.low) / axis.spacing;
-            let place = exact.clamp(0.0, (axis.points - 1) as f64);
+            let place = exact.max(0.0).min(f64::from(axis.points as i32 - 1));
             inside &= (exact - place).abs() <= ON_POINT;
-            let below = (place + ON_POINT) as usize;
-            let beyond = place - below as f64;
-            for corner in 0..corners.len() {
-                let (index, share) = corners[corner];
-                let index = index * axis.points + below;
-                if beyond > ON_POINT {
-                    corners[corner] = (index, share * (1.0 - beyond));
-                    corners.push((index + 1, share * beyond));
-                } else {
-                    corners[corner].0 = index;
+            let below = (place + ON_POINT) as i32;
+            let beyond = place - f64::from(below);
+            if beyond > ON_POINT {
+                for corner in 0..corners.len() {
+                    let (offset, share) = corners[corner];
+                    corners[corner].1 = share * (1.0 - beyond);
+                    corners.push((offset + stride, share * beyond));
                 }
             }
+            lowest += below as usize * stride;
+            stride *= axis.points;
         }
+        corners.iter_mut().for_each(|corner| corner.0 += lowest);
         inside
     }
 }
