@@ -4,11 +4,11 @@
 
 mod commands;
 mod failure;
+mod game;
 mod models;
 mod names;
 mod output;
 mod picture;
-#[allow(dead_code, unused_imports)]
 mod plot;
 mod progress;
 mod reading;

@@ -61,7 +61,7 @@ impl Destination {
         self.path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
     }
 
-    fn is_standard_output(&self) -> bool {
+    pub fn is_standard_output(&self) -> bool {
         self.path == Path::new("-") || self.path == Path::new("/dev/stdout")
     }
 

@@ -1,11 +1,16 @@
 //! The commands, a file each. A command is a clap `Args` with a `run` method, and an example in its help.
 
 mod completions;
+mod demo;
 mod evaluate;
 mod fit;
+mod fit_game;
 mod fit_tracks;
 pub mod own;
+mod paper;
 mod predict;
+mod sample;
+mod solve;
 mod tracks;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -23,20 +28,28 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Demo(demo::Args),
     Tracks(tracks::Args),
     Fit(fit::Args),
     Predict(predict::Args),
     Evaluate(evaluate::Args),
+    Solve(solve::Args),
+    Sample(sample::Args),
+    Paper(paper::Args),
     Completions(completions::Args),
 }
 
 impl Cli {
     pub fn run(self) -> Result {
         match self.command {
+            Command::Demo(args) => args.run(),
             Command::Tracks(args) => args.run(),
             Command::Fit(args) => args.run(),
             Command::Predict(args) => args.run(models::BUILT_IN),
             Command::Evaluate(args) => args.run(models::BUILT_IN),
+            Command::Solve(args) => args.run(),
+            Command::Sample(args) => args.run(),
+            Command::Paper(args) => args.run(),
             Command::Completions(args) => args.run(Cli::command()),
         }
     }

@@ -3,7 +3,9 @@
 //! Each function here takes plain numbers and returns a [`Figure`]. `draw` lays figures out and renders them.
 
 mod animation;
+mod demo;
 mod draw;
+pub mod paper;
 mod predictions;
 mod progress;
 mod solution;
@@ -11,6 +13,7 @@ mod spread;
 mod tracks;
 
 pub use animation::animation;
+pub use demo::demo;
 pub use draw::{Figure, Format};
 pub use predictions::{Forecast, predictions};
 pub use progress::{Series, progress};

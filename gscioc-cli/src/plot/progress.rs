@@ -27,7 +27,7 @@ pub fn progress(title: &str, objective: &Series, weights: &[Series]) -> Figure {
     figure
 }
 
-fn weights_panel(title: &str, weights: &[Series]) -> Panel {
+pub(super) fn weights_panel(title: &str, weights: &[Series]) -> Panel {
     let values = || weights.iter().flat_map(|weight| &weight.values).copied();
     let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(0.0, f64::max));
     let scale = if least > 0.0 && most > 20.0 * least { Scale::Logarithmic } else { Scale::Linear };

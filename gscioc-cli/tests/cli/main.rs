@@ -1,7 +1,9 @@
 //! The binary, run as a user runs it.
 
 mod desk;
+mod fitting_games;
 mod manners;
 mod own_model;
 mod predicting;
+mod solving;
 mod tracks;

@@ -2,7 +2,7 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scale {
     Linear,
-    /// Linear, with ticks at whole numbers only and no margin: steps and iterations.
+    /// Linear, with ticks at whole numbers only and little margin: steps and iterations.
     Count,
     Logarithmic,
 }
@@ -35,7 +35,7 @@ impl Axis {
         let size = low.abs().max(high.abs());
         let margin = match scale {
             _ if high - low <= (1e-11 * size).max(1e-100) => (1e-9 * size).max(1.0),
-            Scale::Count => 0.0,
+            Scale::Count => 0.02 * (high - low),
             _ => 0.05 * (high - low),
         };
         Self { scale, low: low - margin, high: high + margin }

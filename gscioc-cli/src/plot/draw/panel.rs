@@ -63,6 +63,11 @@ impl Panel {
         self.marks.push((pen, points.into_iter().collect()));
     }
 
+    /// Makes the axes reach a point.
+    pub fn include(&mut self, point: Point) {
+        self.draw(Colour::WHITE.line(0.0), [point]);
+    }
+
     /// Writes a name beside a point.
     pub fn label(&mut self, at: Point, text: &str, colour: Colour) {
         self.labels.push((at, shortened(text, TICK_SIZE, 110.0), colour));
