@@ -5,9 +5,9 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, ItemFn, Result, parse_quote};
 
+use crate::declarations::Declarations;
 use crate::options::Runtime;
 use crate::signature::{Kind, Signature, take_marks};
-use crate::sizes::Sizes;
 use crate::{emit, limits, lower};
 
 pub fn expand(kind: Kind, options: TokenStream, item: TokenStream) -> TokenStream {
@@ -21,12 +21,13 @@ pub fn expand(kind: Kind, options: TokenStream, item: TokenStream) -> TokenStrea
     let module = module(kind, options, &function);
     take_marks(&mut function);
     let module = module.unwrap_or_else(|error| {
-        // Neither the body nor a use of the module may report the same mistake again: rustc keeps quiet about
+        // Neither the body nor a use of the module may report the same mistake again: a recent rustc keeps quiet about
         // names missing from a module in which a macro failed.
         *function.block = parse_quote!({ loop {} });
         function.attrs.push(parse_quote!(#[allow(unused)]));
         let (visibility, name, error) = (&function.vis, &function.sig.ident, error.into_compile_error());
-        quote!(#visibility mod #name { #error })
+        // No module can stand beside a method.
+        if function.sig.receiver().is_some() { error } else { quote!(#visibility mod #name { #error }) }
     });
     quote! {
         // A game uses only the module. Many arguments, and loops over indices, are the nature of a formula.
@@ -38,9 +39,9 @@ pub fn expand(kind: Kind, options: TokenStream, item: TokenStream) -> TokenStrea
 
 fn module(kind: Kind, options: TokenStream, function: &ItemFn) -> Result<TokenStream> {
     let runtime = Runtime::parse(options)?;
-    let mut sizes = Sizes::default();
-    let signature = Signature::read(kind, function, &mut sizes)?;
-    let formula = lower::lower(function, &signature, sizes)?;
+    let mut declarations = Declarations::default();
+    let signature = Signature::read(kind, function, &mut declarations)?;
+    let formula = lower::lower(function, &signature, declarations)?;
     let order = if kind == Kind::Reward { Order::Second } else { Order::First };
     let expansion = gscioc_cas::expand(&formula.graph, &formula.rows, order).map_err(|too_large| {
         Error::new_spanned(

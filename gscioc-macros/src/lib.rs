@@ -3,14 +3,15 @@
 //! A function passes through four stages: `signature` reads its arguments, `lower` runs its body on symbols,
 //! `gscioc-cas` differentiates the result, and `emit` writes the module that stands beside it.
 
+mod declarations;
 mod emit;
 mod expand;
+mod integers;
 mod limits;
 mod lower;
 mod options;
 mod shape;
 mod signature;
-mod sizes;
 
 use proc_macro::TokenStream;
 

@@ -13,28 +13,32 @@ pub enum Shape {
     Tuple(Vec<Shape>),
 }
 
-/// Evaluates a size in a type.
-pub type Size<'a> = &'a mut dyn FnMut(&Expr) -> Result<i64>;
+/// What the names in a type stand for.
+pub trait Names {
+    fn size(&mut self, expr: &Expr) -> Result<i64>;
+    fn alias(&mut self, path: &syn::Path) -> Option<Shape>;
+}
 
 impl Shape {
     /// `None` for a type that is not made of `f64`, or is not spelled out in full.
-    pub fn read(ty: &Type, size: Size) -> Result<Option<Self>> {
+    pub fn read(ty: &Type, names: &mut dyn Names) -> Result<Option<Self>> {
         let shape = match ty {
-            Type::Paren(inner) => Self::read(&inner.elem, size)?,
-            Type::Group(inner) => Self::read(&inner.elem, size)?,
-            Type::Array(array) => match Self::read(&array.elem, size)? {
-                Some(item) => Some(Self::Array(Box::new(item), length(&array.len, size)?)),
+            Type::Paren(inner) => Self::read(&inner.elem, names)?,
+            Type::Group(inner) => Self::read(&inner.elem, names)?,
+            Type::Array(array) => match Self::read(&array.elem, names)? {
+                Some(item) => Some(Self::Array(Box::new(item), length(&array.len, names)?)),
                 None => None,
             },
             Type::Tuple(tuple) => {
-                let items = tuple.elems.iter().map(|item| Self::read(item, size));
+                let items = tuple.elems.iter().map(|item| Self::read(item, names));
                 items.collect::<Result<Option<_>>>()?.map(Self::Tuple)
             }
             Type::Path(path) => match path.path.segments.last() {
                 Some(last) if last.ident == "f64" => Some(Self::Number),
-                Some(last) => match dimensions(last, size)? {
+                Some(last) => match dimensions(last, names)? {
                     Some([Some(rows), Some(columns)]) => Some(Self::Matrix(rows, columns)),
-                    _ => None,
+                    Some(_) => None,
+                    None => names.alias(&path.path),
                 },
                 None => None,
             },
@@ -88,18 +92,18 @@ impl Shape {
 }
 
 /// The rows and columns of one of nalgebra's types, where it states them. `None` for any other type.
-pub fn dimensions(segment: &PathSegment, size: Size) -> Result<Option<[Option<usize>; 2]>> {
+pub fn dimensions(segment: &PathSegment, names: &mut dyn Names) -> Result<Option<[Option<usize>; 2]>> {
     let arguments: Vec<_> = match &segment.arguments {
         PathArguments::AngleBracketed(list) => list.args.iter().collect(),
         _ => Vec::new(),
     };
     match arguments.first() {
         None | Some(GenericArgument::Type(Type::Infer(_))) => {}
-        Some(GenericArgument::Type(scalar)) if Shape::read(scalar, size)? == Some(Shape::Number) => {}
+        Some(GenericArgument::Type(scalar)) if Shape::read(scalar, names)? == Some(Shape::Number) => {}
         Some(_) => return Ok(None),
     }
     let mut stated =
-        |index: usize| arguments.get(index).map_or(Ok(None), |argument| generic_size(argument, size));
+        |index: usize| arguments.get(index).map_or(Ok(None), |argument| generic_size(argument, names));
     let digit = |text: &str| text.parse().ok().filter(|digit| (1..=6).contains(digit));
     let name = segment.ident.to_string();
     Ok(match name.as_str() {
@@ -119,19 +123,19 @@ pub fn dimensions(segment: &PathSegment, size: Size) -> Result<Option<[Option<us
 }
 
 /// A size between angle brackets, or `None` for `_`.
-pub fn generic_size(argument: &GenericArgument, size: Size) -> Result<Option<usize>> {
+pub fn generic_size(argument: &GenericArgument, names: &mut dyn Names) -> Result<Option<usize>> {
     match argument {
-        GenericArgument::Const(expr) => length(expr, size).map(Some),
+        GenericArgument::Const(expr) => length(expr, names).map(Some),
         GenericArgument::Type(Type::Path(name)) => {
             let name = ExprPath { attrs: Vec::new(), qself: None, path: name.path.clone() };
-            length(&Expr::Path(name), size).map(Some)
+            length(&Expr::Path(name), names).map(Some)
         }
         _ => Ok(None),
     }
 }
 
-pub fn length(expr: &Expr, size: Size) -> Result<usize> {
-    usize::try_from(size(expr)?)
+pub fn length(expr: &Expr, names: &mut dyn Names) -> Result<usize> {
+    usize::try_from(names.size(expr)?)
         .ok()
         .filter(|&length| length <= limits::NUMBERS)
         .ok_or_else(|| too_many_numbers(expr))

@@ -3,9 +3,9 @@
 use gscioc_cas::{Input, MAX_VARIABLES};
 use syn::{Attribute, Error, FnArg, Ident, ItemFn, Meta, Pat, PatType, Result, ReturnType, Safety, Type};
 
+use crate::declarations::Declarations;
 use crate::limits;
 use crate::shape::{Shape, too_many_numbers};
-use crate::sizes::Sizes;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -49,7 +49,7 @@ pub struct Signature {
 }
 
 impl Signature {
-    pub fn read(kind: Kind, function: &ItemFn, sizes: &mut Sizes) -> Result<Self> {
+    pub fn read(kind: Kind, function: &ItemFn, declarations: &mut Declarations) -> Result<Self> {
         check_plain(&function.sig)?;
         let name = function.sig.ident.clone();
         let mut signature = Self { kind, name, arguments: Vec::new(), result: Shape::Number };
@@ -60,9 +60,9 @@ impl Signature {
                     "a method cannot be differentiated; write a free function",
                 ));
             };
-            signature.add(argument, sizes)?;
+            signature.add(argument, declarations)?;
         }
-        signature.read_result(&function.sig, sizes)?;
+        signature.read_result(&function.sig, declarations)?;
         Ok(signature)
     }
 
@@ -75,7 +75,7 @@ impl Signature {
             .sum()
     }
 
-    fn add(&mut self, argument: &PatType, sizes: &mut Sizes) -> Result<()> {
+    fn add(&mut self, argument: &PatType, declarations: &mut Declarations) -> Result<()> {
         let role = role(&argument.attrs)?;
         let Pat::Ident(pattern) = &*argument.pat else {
             return Err(Error::new_spanned(
@@ -83,7 +83,7 @@ impl Signature {
                 "give the argument a name, and take it apart with `let`",
             ));
         };
-        let shape = argument_shape(&argument.ty, sizes)?;
+        let shape = argument_shape(&argument.ty, declarations)?;
         let (input, first): (fn(usize) -> Input, _) = match role {
             Role::State | Role::Action => (Input::Variable, self.numbers(Role::is_variable)),
             Role::Param { .. } => (Input::Param, self.numbers(|role| matches!(role, Role::Param { .. }))),
@@ -100,10 +100,10 @@ impl Signature {
         if self.numbers(|_| true) > limits::NUMBERS { Err(too_many_numbers(&argument.ty)) } else { Ok(()) }
     }
 
-    fn read_result(&mut self, function: &syn::Signature, sizes: &mut Sizes) -> Result<()> {
+    fn read_result(&mut self, function: &syn::Signature, declarations: &mut Declarations) -> Result<()> {
         let (at, result): (&dyn quote::ToTokens, _) = match &function.output {
             ReturnType::Default => (&function.ident, None),
-            ReturnType::Type(_, ty) => (ty, Shape::read(ty, &mut |size| sizes.value(size))?),
+            ReturnType::Type(_, ty) => (ty, Shape::read(ty, declarations)?),
         };
         if self.kind == Kind::Reward {
             return match result {
@@ -148,13 +148,13 @@ fn check_plain(function: &syn::Signature) -> Result<()> {
     Err(Error::new_spanned(qualifier, "a formula is a plain `fn`; remove this keyword"))
 }
 
-fn argument_shape(ty: &Type, sizes: &mut Sizes) -> Result<Shape> {
-    let message = match (ty, Shape::read(ty, &mut |size| sizes.value(size))?) {
+fn argument_shape(ty: &Type, declarations: &mut Declarations) -> Result<Shape> {
+    let message = match (ty, Shape::read(ty, declarations)?) {
         (_, Some(shape)) if shape.numbers() > 0 => return Ok(shape),
         (Type::Reference(_), _) => "take this argument by value; remove the `&`",
         _ => {
             "an argument holds one or more `f64`; write `f64`, `Vector2<f64>` to `Vector6<f64>`, \
-             `SVector<f64, N>`, `SMatrix<f64, R, C>` or an array of these, with no alias"
+             `SVector<f64, N>`, `SMatrix<f64, R, C>` or an array of these"
         }
     };
     Err(Error::new_spanned(ty, message))

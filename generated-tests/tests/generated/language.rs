@@ -14,6 +14,12 @@ const WEIGHTS: [f64; COUNT] = [0.5, 2.0, -1.0];
 const CAUTIOUS: bool = true;
 static CAR: Car = Car { length: 4.5 };
 
+type Point = Vector2<f64>;
+
+mod sizes {
+    pub const COUNT: usize = 4;
+}
+
 struct Car {
     length: f64,
 }
@@ -136,6 +142,15 @@ checked! {
             }
         }
         total * (E + GOAL.x).ln() / CAR.length + (-PI).max(u.x * 4.0)
+    }
+
+    #[reward]
+    fn declared_types(#[state] v: Point, #[action] others: [Point; sizes::COUNT]) -> f64 {
+        let mut total = (TURN * v + v.y * GOAL - Point::new(1.0, v.x)).dot(&(-GOAL + others[3]));
+        for weight in WEIGHTS {
+            total += (weight * total).sin();
+        }
+        total * WEIGHTS.iter().zip(others).map(|(w, other)| w * other.x).sum::<f64>()
     }
 
     #[reward]

@@ -8,4 +8,5 @@ mod hard;
 mod hygiene;
 mod kernels;
 mod language;
+mod mistakes;
 mod recount;

@@ -7,8 +7,10 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::Ident;
 use syn::spanned::Spanned;
 
+use crate::declarations::Assumption;
 use crate::lower::Outside;
 use crate::options::Runtime;
+use crate::shape::Shape;
 
 /// How the module reads an outside constant.
 pub fn constant(index: usize) -> String {
@@ -16,7 +18,10 @@ pub fn constant(index: usize) -> String {
 }
 
 pub fn beside(module: &Ident, outside: &Outside, runtime: &Runtime) -> TokenStream {
-    if outside.numbers.is_empty() && outside.functions.is_empty() && outside.sizes.assumed.is_empty() {
+    if outside.numbers.is_empty()
+        && outside.functions.is_empty()
+        && outside.declarations.assumptions().next().is_none()
+    {
         return TokenStream::new();
     }
     let (runtime, imports) = (runtime.path(), &outside.imports);
@@ -32,15 +37,27 @@ pub fn beside(module: &Ident, outside: &Outside, runtime: &Runtime) -> TokenStre
     });
     let functions = outside.functions.iter().map(|path| {
         let name = path.segments.last().map(|last| &last.ident);
-        let check = quote!(__private::same_function(&#runtime::#name, &#path));
+        let check = quote_spanned!(path.span()=> __private::same_function(&#runtime::#name, &#path));
         quote!(#runtime::#check;)
     });
-    let sizes = outside.sizes.assumed.iter().map(|(path, value)| {
-        let message = format!(
-            "the macro took this constant for {value}, from another `{}` in this file; rename one of them",
-            path.to_token_stream().to_string().replace(['{', '}', ' '], "")
-        );
-        quote_spanned!(path.span()=> const _: () = ::core::assert!(#path as i64 == #value, #message);)
+    let assumptions = outside.declarations.assumptions().map(|(path, assumption)| {
+        let spelled = |shape: &Shape| {
+            shape.spell(&format!("{}::nalgebra::", runtime.to_token_stream())).parse::<TokenStream>().ok()
+        };
+        match assumption {
+            Assumption::Value(value) => {
+                let message = format!("the macro took this for {value}, from another constant of its name in this file; rename one");
+                quote_spanned!(path.span()=> const _: () = ::core::assert!(#path as i64 == #value, #message);)
+            }
+            Assumption::Type(shape) => {
+                let ty = spelled(shape);
+                quote!(let _: #ty = #path;)
+            }
+            Assumption::Alias(shape) => {
+                let ty = spelled(shape);
+                quote!(let _: fn(#ty) = |_: #path| ();)
+            }
+        }
     });
     quote! {
         #[allow(unused, unused_qualifications, trivial_numeric_casts, clippy::all, clippy::pedantic, clippy::nursery)]
@@ -49,7 +66,7 @@ pub fn beside(module: &Ident, outside: &Outside, runtime: &Runtime) -> TokenStre
             fn check_assumptions() {
                 #(#imports)*
                 #(#functions)*
-                #(#sizes)*
+                #(#assumptions)*
             }
         }
     }

@@ -10,6 +10,7 @@ use super::methods::Call;
 use super::outside::note;
 use super::scope::{Meaning, Scope, name};
 use super::{At, Flow, Machine, Value, mistake};
+use crate::shape::{Names, Shape, dimensions};
 
 /// A closure or an inner function, with the scope that it was written in.
 pub struct Helper<'a> {
@@ -197,9 +198,12 @@ impl<'a> Machine<'a> {
                 "the length of this array is not known here; fill `[0.0; N]` in a `for` loop",
             );
         }
-        match crate::shape::dimensions(owner, &mut |size| self.size(size))? {
+        match dimensions(owner, self)? {
             Some(dimensions) => self.construct(dimensions, &call),
-            None => unknown_function(path),
+            None => match self.alias(&owner.ident.clone().into()) {
+                Some(Shape::Matrix(rows, columns)) => self.construct([Some(rows), Some(columns)], &call),
+                _ => unknown_function(path),
+            },
         }
     }
 }

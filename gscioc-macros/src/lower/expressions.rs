@@ -11,9 +11,9 @@ use super::outside::{compound, tight};
 use super::scope::{Found, Meaning};
 use super::statements::{refuse_f32, refuse_macro, single_precision};
 use super::{Flow, Machine, Value, mistake};
+use crate::integers::fits;
 use crate::limits;
 use crate::shape::{Shape, too_many_numbers};
-use crate::sizes::fits;
 
 /// What evaluating one expression counts for, beside 1 for each number copied.
 const EXPRESSION_STEPS: usize = 10;
@@ -112,7 +112,7 @@ impl<'a> Machine<'a> {
 
     fn cast(&mut self, cast: &'a ExprCast) -> Flow<Value<'a>> {
         refuse_f32(&cast.ty)?;
-        let to_number = Shape::read(&cast.ty, &mut |size| self.size(size))? == Some(Shape::Number);
+        let to_number = Shape::read(&cast.ty, self)? == Some(Shape::Number);
         match self.evaluate(&cast.expr)? {
             Value::Number(number) if to_number => Ok(Value::Number(number)),
             Value::Integer(integer) if to_number => Ok(Value::Number(self.graph.number(integer as f64))),

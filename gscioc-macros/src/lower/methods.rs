@@ -38,7 +38,7 @@ impl<'a> Machine<'a> {
         {
             return self.contains(range, &written.args[0]);
         }
-        let receiver = self.evaluate(&written.receiver)?;
+        let receiver = self.evaluate(&written.receiver).and_then(|value| self.typed(value))?;
         let values = self.evaluate_all(&written.args)?;
         let name = written.method.to_string();
         let mut call = Call {
@@ -60,7 +60,7 @@ impl<'a> Machine<'a> {
                     .flat_map(|list| &list.args)
                     .filter(|_| name.starts_with("fixed_"))
                 {
-                    call.sizes.extend(generic_size(size, &mut |size| self.size(size))?);
+                    call.sizes.extend(generic_size(size, self)?);
                 }
                 self.matrix_method(matrix, &call)
             }

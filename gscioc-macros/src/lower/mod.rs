@@ -24,9 +24,9 @@ use self::matrix::Matrix;
 pub use self::outside::Outside;
 use self::scope::Scope;
 use self::value::Value;
+use crate::declarations::Declarations;
 use crate::limits;
 use crate::signature::Signature;
-use crate::sizes::Sizes;
 
 /// A body as symbols.
 pub struct Formula {
@@ -36,7 +36,7 @@ pub struct Formula {
     pub outside: Outside,
 }
 
-pub fn lower(function: &ItemFn, signature: &Signature, sizes: Sizes) -> syn::Result<Formula> {
+pub fn lower(function: &ItemFn, signature: &Signature, declarations: Declarations) -> syn::Result<Formula> {
     let mut graph = Graph::default();
     let mut machine = Machine {
         reached: graph.apply(Op::Truth(true), &[]),
@@ -44,7 +44,7 @@ pub fn lower(function: &ItemFn, signature: &Signature, sizes: Sizes) -> syn::Res
         scope: Scope::default(),
         store: Vec::new(),
         exits: Vec::new(),
-        outside: Outside::new(sizes),
+        outside: Outside::new(declarations),
         function: &function.sig.ident,
         steps: 0,
         depth: 0,

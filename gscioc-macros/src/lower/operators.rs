@@ -6,14 +6,14 @@ use syn::{BinOp, Expr, ExprBinary, ExprUnary, UnOp};
 
 use super::outside::{compound, tight};
 use super::{At, Flow, Machine, Value, mistake};
-use crate::sizes::arithmetic;
+use crate::integers::arithmetic;
 
 /// A value, with the tokens that it came from.
 pub type Operand<'a, 't> = (Value<'a>, At<'t>);
 
 impl<'a> Machine<'a> {
     pub(super) fn unary(&mut self, unary: &'a ExprUnary) -> Flow<Value<'a>> {
-        let value = self.evaluate(&unary.expr)?;
+        let value = self.evaluate(&unary.expr).and_then(|value| self.typed(value))?;
         Ok(match (unary.op, value) {
             (UnOp::Deref(_), value) => value,
             (op, Value::Outside(expr)) => {
@@ -79,6 +79,7 @@ impl<'a> Machine<'a> {
         right: Operand<'a, '_>,
     ) -> Flow<Value<'a>> {
         use Value::{Integer, Matrix, Outside, Truth};
+        let (left, right) = ((self.typed(left.0)?, left.1), (self.typed(right.0)?, right.1));
         let arithmetic_op = match op {
             BinOp::Add(_) => Some(Op::Add),
             BinOp::Sub(_) => Some(Op::Sub),

@@ -8,9 +8,9 @@ use quote::{ToTokens, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Expr, ItemUse, Path};
 
-use super::{Machine, Matrix, Value};
+use super::{Flow, Machine, Matrix, Value};
+use crate::declarations::Declarations;
 use crate::shape::Shape;
-use crate::sizes::Sizes;
 
 pub struct Outside {
     /// The expression of each [`Input::Constant`], and its text.
@@ -19,12 +19,12 @@ pub struct Outside {
     pub imports: Vec<ItemUse>,
     /// The paths that were taken for the runtime's `sigmoid` and `softplus`.
     pub functions: Vec<Path>,
-    pub sizes: Sizes,
+    pub declarations: Declarations,
 }
 
 impl Outside {
-    pub fn new(sizes: Sizes) -> Self {
-        Self { numbers: Vec::new(), imports: Vec::new(), functions: Vec::new(), sizes }
+    pub fn new(declarations: Declarations) -> Self {
+        Self { numbers: Vec::new(), imports: Vec::new(), functions: Vec::new(), declarations }
     }
 }
 
@@ -70,6 +70,15 @@ impl<'a> Machine<'a> {
             numbers.len() - 1
         });
         self.graph.input(Input::Constant(index))
+    }
+
+    /// `value`, taken apart if it names a vector, matrix or array that is declared in this file.
+    pub(super) fn typed(&mut self, value: Value<'a>) -> Flow<Value<'a>> {
+        let Value::Outside(expr) = &value else { return Ok(value) };
+        let Expr::Path(path) = &**expr else { return Ok(value) };
+        let Some(shape) = self.outside.declarations.type_of(&path.path) else { return Ok(value) };
+        self.spend(100 * shape.numbers())?;
+        Ok(self.outside_value(expr, &shape))
     }
 
     /// An outside number of any type, as an `f64`.

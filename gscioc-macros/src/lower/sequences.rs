@@ -54,8 +54,8 @@ impl<'a> Machine<'a> {
 
     /// What a `for` loop would visit.
     pub(super) fn items(&mut self, value: &Value<'a>, at: At) -> Flow<Rc<[Value<'a>]>> {
-        match value {
-            Value::Array(items) | Value::Sequence(items) => Ok(items.clone()),
+        match self.typed(value.clone())? {
+            Value::Array(items) | Value::Sequence(items) => Ok(items),
             Value::Matrix(matrix) => Ok(matrix.values().into()),
             other => other.mismatch("a range or an array", at),
         }
@@ -69,7 +69,7 @@ impl<'a> Machine<'a> {
             let [(count, at)] = call.exactly()?;
             match usize::try_from(self.integer(count, at)?) {
                 Ok(count) if count >= least => Ok(count),
-                _ => count.mismatch(&format!("at least {least}"), at),
+                _ => mistake(at, format!("this count is too small; write at least {least}")),
             }
         };
         Ok(Value::Sequence(match call.name {

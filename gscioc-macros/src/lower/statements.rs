@@ -5,7 +5,7 @@ use syn::{Block, Expr, Item, Pat, Stmt, Type};
 use super::outside::note;
 use super::scope::{Meaning, name};
 use super::{At, Flow, Machine, Stop, Value, mistake};
-use crate::shape::Shape;
+use crate::shape::{Names, Shape};
 
 impl<'a> Machine<'a> {
     pub(super) fn block(&mut self, block: &'a Block) -> Flow<Value<'a>> {
@@ -132,24 +132,30 @@ impl<'a> Machine<'a> {
             ty = &reference.elem;
         }
         refuse_f32(ty)?;
-        match Shape::read(ty, &mut |size| self.size(size)) {
+        match Shape::read(ty, self) {
             Ok(Some(shape)) => self.conform(value, &shape, ty),
             // A size may be a helper's generic parameter. The value knows its own, and rustc checks them.
             Ok(None) | Err(_) => Ok(value),
         }
     }
+}
 
+impl Names for Machine<'_> {
     /// A size in a type, which may name the function's own constants.
-    pub(super) fn size(&mut self, expr: &Expr) -> syn::Result<i64> {
+    fn size(&mut self, expr: &Expr) -> syn::Result<i64> {
         let found = match expr {
             Expr::Path(path) => path.path.get_ident().and_then(|name| self.scope.find(name)),
             _ => None,
         };
-        let Some(found) = found else { return self.outside.sizes.value(expr) };
+        let Some(found) = found else { return self.outside.declarations.size(expr) };
         self.found(found).and_then(|value| self.integer(&value, expr)).map_err(|stop| match stop {
             Stop::Mistake(error) => error,
             Stop::Left => unreachable!("a constant is evaluated as a call, which nothing leaves"),
         })
+    }
+
+    fn alias(&mut self, path: &syn::Path) -> Option<Shape> {
+        self.outside.declarations.alias(path)
     }
 }
 

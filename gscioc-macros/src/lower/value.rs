@@ -9,7 +9,7 @@ use super::calls::Helper;
 use super::matrix::Matrix;
 use super::{At, Flow, Machine, mistake};
 use crate::limits;
-use crate::shape::{Shape, too_many_numbers};
+use crate::shape::{Names, Shape, too_many_numbers};
 
 #[derive(Clone)]
 pub enum Value<'a> {
@@ -96,7 +96,16 @@ impl<'a> Value<'a> {
         let advice = match self {
             Self::Integer(_) if expected.contains("f64") => "; write `2.0` for `2`, or convert with `as f64`",
             Self::Outside(_) => "; state its type first, as in `let goal: Vector2<f64> = GOAL;`",
-            _ => "",
+            Self::Number(_) if expected.contains("comparison") => "; write one, such as `x != 0.0`",
+            Self::Number(_) if expected.contains("whole") => {
+                "; it must be fixed, so choose between values with `if`"
+            }
+            Self::Number(_) => "; build one with `Vector2::repeat(x)`, `[x; N]` or the like",
+            Self::Matrix(_) if expected.ends_with("`f64`") => {
+                "; take a number from it with `.x`, `.norm()` or the like"
+            }
+            Self::Truth(_) => "; write `if condition { 1.0 } else { 0.0 }` for a number",
+            _ => "; make the types and sizes agree",
         };
         mistake(at, format!("expected {expected}, found {}{advice}", self.describe()))
     }
@@ -122,7 +131,7 @@ impl<'a> Machine<'a> {
     pub(super) fn integer(&mut self, value: &Value, at: At) -> Flow<i64> {
         match value {
             Value::Integer(integer) => Ok(*integer),
-            Value::Outside(expr) => Ok(self.outside.sizes.value(expr)?),
+            Value::Outside(expr) => Ok(self.outside.declarations.size(expr)?),
             other => other.mismatch("a whole number", at),
         }
     }

@@ -1,0 +1,84 @@
+use gscioc_runtime::prelude::*;
+
+#[reward]
+fn out_of_range(#[state] v: Vector2<f64>) -> f64 {
+    v[2]
+}
+
+#[reward]
+fn no_field(#[state] v: Vector2<f64>) -> f64 {
+    v.z
+}
+
+#[reward]
+fn varying_index(#[state] v: Vector2<f64>) -> f64 {
+    v[v.x]
+}
+
+#[reward]
+fn vector_product(#[state] v: Vector2<f64>) -> f64 {
+    (v * v).x
+}
+
+#[reward]
+fn vector_quotient(#[state] v: Vector2<f64>) -> f64 {
+    (v / v).x
+}
+
+#[reward]
+fn unequal_sizes(#[state] v: Vector2<f64>) -> f64 {
+    (v + Vector3::zeros()).x
+}
+
+#[reward]
+fn plus_a_number(#[state] v: Vector2<f64>) -> f64 {
+    (v + 1.0).x
+}
+
+#[reward]
+fn vector_result(#[state] v: Vector2<f64>) -> f64 {
+    v * 2.0
+}
+
+#[reward]
+fn flat_cross(#[state] v: Vector2<f64>) -> f64 {
+    v.cross(&v).x
+}
+
+#[reward]
+fn solid_perp(#[state] v: Vector3<f64>) -> f64 {
+    v.perp(&v)
+}
+
+#[reward]
+fn unknown_method(#[state] v: Vector2<f64>) -> f64 {
+    v.lp_norm(3)
+}
+
+#[reward]
+fn unknown_constructor(#[state] v: Vector2<f64>) -> f64 {
+    Vector2::new_random().dot(&v)
+}
+
+#[reward]
+fn unstated_size(#[state] v: Vector2<f64>) -> f64 {
+    (v + SVector::zeros()).x
+}
+
+#[reward]
+fn unstated_length(#[state] v: Vector2<f64>) -> f64 {
+    let a: [f64; 2] = std::array::from_fn(|i| v[i]);
+    a[0]
+}
+
+#[reward]
+fn filter(#[state] v: Vector2<f64>) -> f64 {
+    v.iter().filter(|x| **x > 0.0).sum()
+}
+
+#[reward]
+fn zero_step(#[state] v: Vector2<f64>) -> f64 {
+    v.iter().step_by(0).sum()
+}
+
+fn main() {}

@@ -1,0 +1,160 @@
+//! What must be known about outside names while unrolling: sizes, the types of constants, and type aliases.
+//!
+//! A macro cannot ask the compiler. So a declaration is looked up in the text of the file, and the generated
+//! code asserts what was found: a wrong guess does not compile.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use quote::ToTokens;
+use syn::{Error, Expr, ExprPath, Ident, Path, Result};
+
+use crate::integers::evaluate;
+use crate::shape::{Names, Shape};
+
+/// Declarations that lean on more declarations than this are not followed.
+const LONGEST_CHAIN: usize = 8;
+
+#[derive(Clone)]
+pub enum Assumption {
+    /// A whole constant has this value.
+    Value(i64),
+    /// A constant has this type.
+    Type(Shape),
+    /// An alias stands for this type.
+    Alias(Shape),
+}
+
+#[derive(Default)]
+pub struct Declarations {
+    /// By what was asked and the path's text, with `None` where nothing was found.
+    answers: BTreeMap<(&'static str, String), Option<(Path, Assumption)>>,
+    /// The declarations that are being read.
+    chain: Vec<Place>,
+}
+
+impl Names for Declarations {
+    fn size(&mut self, expr: &Expr) -> Result<i64> {
+        let mut constant = |path: &ExprPath| {
+            let read = |names: &mut Self, _: &str, value: &str| {
+                names.size(&syn::parse_str(value).ok()?).ok().map(Assumption::Value)
+            };
+            match self.ask("value", "const", &path.path, read)? {
+                Assumption::Value(value) => Some(value),
+                _ => None,
+            }
+        };
+        evaluate(expr, &mut constant).ok_or_else(|| {
+            let message = "this whole number must be known while compiling; \
+                           write a literal, or a `const` that is declared in this file";
+            Error::new_spanned(expr, message)
+        })
+    }
+
+    fn alias(&mut self, path: &Path) -> Option<Shape> {
+        match self.ask("alias", "type", path, |names, _, ty| names.shape(ty).map(Assumption::Alias))? {
+            Assumption::Alias(shape) => Some(shape),
+            _ => None,
+        }
+    }
+}
+
+impl Declarations {
+    pub fn assumptions(&self) -> impl Iterator<Item = &(Path, Assumption)> {
+        self.answers.values().flatten()
+    }
+
+    /// The type of a constant that holds several numbers.
+    pub fn type_of(&mut self, path: &Path) -> Option<Shape> {
+        let read = |names: &mut Self, ty: &str, _: &str| {
+            names.shape(ty).filter(|shape| *shape != Shape::Number).map(Assumption::Type)
+        };
+        match self.ask("type", "const", path, read)? {
+            Assumption::Type(shape) => Some(shape),
+            _ => None,
+        }
+    }
+
+    fn shape(&mut self, ty: &str) -> Option<Shape> {
+        Shape::read(&syn::parse_str(ty).ok()?, self).ok()?
+    }
+
+    /// Gives `read` the text before and after the `=` of a declaration.
+    fn ask(
+        &mut self,
+        question: &'static str,
+        keyword: &str,
+        path: &Path,
+        read: impl FnOnce(&mut Self, &str, &str) -> Option<Assumption>,
+    ) -> Option<Assumption> {
+        let look_up = |names: &mut Self| {
+            let place = match names.chain.last() {
+                _ if names.chain.len() == LONGEST_CHAIN => return None,
+                Some(place) => place.clone(),
+                None => Place::of(&path.segments.last()?.ident)?,
+            };
+            let (line, before, after) = declaration(keyword, path, &place)?;
+            names.chain.push(Place { line, ..place });
+            let answer = read(names, &before, &after);
+            names.chain.pop();
+            answer
+        };
+        // A name inside a declaration may not be in scope here. What it leads to is asserted instead.
+        if !self.chain.is_empty() {
+            return look_up(self);
+        }
+        let key = (question, path.to_token_stream().to_string());
+        if !self.answers.contains_key(&key) {
+            let answer = look_up(self).map(|assumption| (path.clone(), assumption));
+            self.answers.insert(key.clone(), answer);
+        }
+        self.answers[&key].as_ref().map(|(_, assumption)| assumption.clone())
+    }
+}
+
+/// The text of a file, and a line in it counted from 0.
+#[derive(Clone)]
+struct Place {
+    file: Rc<str>,
+    line: usize,
+}
+
+impl Place {
+    fn of(name: &Ident) -> Option<Self> {
+        let span = name.span().unwrap();
+        Some(Self {
+            file: std::fs::read_to_string(span.local_file()?).ok()?.into(),
+            line: span.line().saturating_sub(1),
+        })
+    }
+}
+
+/// Of the declarations whose block, going by indentation, holds the use of `path`, the innermost; failing those,
+/// the first. A path into a module of this file counts as a use in that module.
+fn declaration(keyword: &str, path: &Path, place: &Place) -> Option<(usize, String, String)> {
+    let mut segments = path.segments.iter().rev().map(|segment| &segment.ident);
+    let name = segments.next()?;
+    let lines: Vec<&str> = place.file.lines().map(|line| line.split("//").next().unwrap_or(line)).collect();
+    let module = segments.next().map(|module| format!("mod {module} {{"));
+    let inside = module.and_then(|opening| lines.iter().position(|line| line.contains(&opening)));
+    let from = inside.map_or(place.line, |opening| opening + 1);
+
+    let opening = if keyword == "type" { format!("type {name} ") } else { format!("{keyword} {name}:") };
+    let indentation = |line: &str| line.find(|c: char| !c.is_whitespace()).unwrap_or(usize::MAX);
+    let in_scope = |at: usize| {
+        let mut between = lines.iter().take(at.max(from) + 1).skip(at.min(from));
+        between.all(|line| indentation(line) >= indentation(lines[at]))
+    };
+    let candidates = (0..lines.len()).filter(|&at| lines[at].contains(&opening));
+    let at = candidates.rev().max_by_key(|&at| in_scope(at).then(|| indentation(lines[at])))?;
+
+    let rest = lines[at..].join("\n");
+    let (before, after) = rest.split_once(&opening)?.1.split_once('=')?;
+    // The `;` of an array is inside brackets.
+    let mut depth = 0;
+    let end = after.find(|c| {
+        depth += i32::from(c == '[') - i32::from(c == ']');
+        c == ';' && depth == 0
+    })?;
+    Some((at, before.into(), after[..end].into()))
+}
