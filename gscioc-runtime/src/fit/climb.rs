@@ -26,13 +26,31 @@ pub struct Climb<'a> {
 }
 
 impl<'a> Climb<'a> {
-    pub fn start(mut landscape: Landscape<'a>, limit: usize, observer: Option<Observer<'a>>) -> Result<Self> {
-        let here = landscape.survey_start()?;
+    /// Starts at the games' weights, and steps to `guess` if that is better. Where they cannot be scored, starts there.
+    pub fn start(
+        mut landscape: Landscape<'a>,
+        guess: Option<Vec<f64>>,
+        limit: usize,
+        observer: Option<Observer<'a>>,
+    ) -> Result<Self> {
+        let mut guess = guess
+            .and_then(|guess| landscape.survey(guess))
+            .filter(|guess| landscape.undefined(guess) < landscape.count);
+        let here = landscape.survey_start().or_else(|error| guess.take().ok_or(error))?;
         landscape.lay_floor(&here);
         let mut climb =
             Self { landscape, here, trials: Vec::new(), idle: 0, limit, history: Vec::new(), observer };
         climb.arrive();
+        if let Some(guess) = guess.filter(|guess| climb.height(guess) > climb.height(&climb.here)) {
+            climb.move_to(guess);
+        }
         Ok(climb)
+    }
+
+    /// Where L-BFGS alone gets to.
+    pub fn rough_weights(mut self) -> Vec<f64> {
+        self.lbfgs();
+        self.here.weights
     }
 
     pub fn finish(mut self, ascent_rate: Option<f64>) -> Fit {
@@ -182,7 +200,11 @@ impl<'a> Climb<'a> {
             let (gradient, rate) = (self.landscape.height(&self.here).1, rate / self.landscape.count as f64);
             let moved = self.moved(self.landscape.weights.free.iter().map(|&index| rate * gradient[index]));
             match self.landscape.survey(moved).filter(|survey| self.height(survey).is_finite()) {
-                Some(survey) => self.move_to(survey),
+                Some(survey) => {
+                    // A fixed rate can overshoot to below the floor, where no slope would lead back.
+                    self.landscape.lay_floor(&survey);
+                    self.move_to(survey);
+                }
                 None => return,
             }
         }

@@ -71,25 +71,25 @@ impl Item<'_> {
 
 impl<'a> Landscape<'a> {
     pub fn new(
-        parts: Vec<(Game, Evidence<'a>)>,
+        parts: &[(Game, Evidence<'a>)],
         weights: Weights,
         objective: Objective,
         options: Option<SolveOptions>,
     ) -> Result<Self> {
         let (mut games, mut tasks, several) = (Vec::new(), Vec::new(), parts.len() > 1);
-        for (index, (game, evidence)) in parts.into_iter().enumerate() {
+        for (index, (game, evidence)) in parts.iter().enumerate() {
             let own = match evidence {
                 Evidence::Recorded { trajectories, agents } => {
-                    likelihood::tasks(&game, trajectories, objective, agents.as_deref())
+                    likelihood::tasks(game, trajectories, objective, agents.as_deref())
                 }
-                Evidence::Paths { scenarios, loss } => path_tasks(&game, scenarios, &loss),
+                Evidence::Paths { scenarios, loss } => path_tasks(game, scenarios, loss),
             };
             let own =
                 own.map_err(
                     |error| if several { error.about(format_args!("data set {index}")) } else { error },
                 )?;
             tasks.extend(own.into_iter().map(|task| (index, task)));
-            games.push((game.clone(), weights.places(&game)));
+            games.push((game.clone(), weights.places(game)));
         }
         let count = tasks.iter().flat_map(|(_, task)| &task.members).map(Vec::len).sum();
         Ok(Self { weights, objective, count, floor: f64::NEG_INFINITY, games, tasks, options })

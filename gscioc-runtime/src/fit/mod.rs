@@ -164,8 +164,30 @@ impl<'a> Fitter<'a> {
         );
         self.solve_options.as_ref().map_or(Ok(()), SolveOptions::check)?;
         let weights = Weights::new(self.parts.iter().map(|(game, _)| game), &self.held, &self.priors)?;
-        let landscape = Landscape::new(self.parts, weights, self.objective, self.solve_options)?;
+        let landscape = Landscape::new(&self.parts, weights, self.objective, self.solve_options.clone())?;
         let limit = self.max_iterations.unwrap_or(if self.ascent_rate.is_some() { 100_000 } else { 500 });
-        Ok(Climb::start(landscape, limit, self.on_progress)?.finish(self.ascent_rate))
+        let guess = if limit > 0 { self.first_guess(&landscape.weights) } else { None };
+        Ok(Climb::start(landscape, guess, limit, self.on_progress)?.finish(self.ascent_rate))
+    }
+
+    /// Weights from a short local fit to some of the data. Far from the truth, the game's solution can be unlike
+    /// anything the agents did, or not exist, and the solved likelihood then has maxima of its own.
+    fn first_guess(&self, weights: &Weights) -> Option<Vec<f64>> {
+        const TRAJECTORIES: usize = 128;
+        const ITERATIONS: usize = 30;
+        let exact = self.parts.iter().all(|(game, _)| game.plan.linear_quadratic);
+        if self.objective != Objective::Solved || self.ascent_rate.is_some() || exact {
+            return None;
+        }
+        let shortened = |(game, evidence): &(Game, Evidence<'a>)| match evidence {
+            Evidence::Recorded { trajectories, agents } => {
+                let trajectories = &trajectories[..trajectories.len().min(TRAJECTORIES)];
+                Some((game.clone(), Evidence::Recorded { trajectories, agents: agents.clone() }))
+            }
+            Evidence::Paths { .. } => None,
+        };
+        let parts: Vec<_> = self.parts.iter().map(shortened).collect::<Option<_>>()?;
+        let landscape = Landscape::new(&parts, weights.clone(), Objective::Local, None).ok()?;
+        Some(Climb::start(landscape, None, ITERATIONS, None).ok()?.rough_weights())
     }
 }

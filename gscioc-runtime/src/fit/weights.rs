@@ -5,6 +5,7 @@ use crate::error::{Result, ensure};
 use crate::game::{Game, find};
 
 /// All the games' weights, joined by name.
+#[derive(Clone)]
 pub struct Weights {
     pub names: Vec<String>,
     pub start: Vec<f64>,

@@ -79,10 +79,14 @@ impl Game {
     /// Writes the state after a step, given the state and action before it in `now`.
     #[inline(always)]
     pub(crate) fn step_point(&self, now: &[f64], context: &[f64], next: &mut [f64]) {
-        next.fill(0.0);
-        for site in self.dynamics() {
-            let regions = [&self.plan.constants, now, &[], context];
-            (site.routines.values_at_point)(self.call(site, &site.slots), regions, next);
+        let regions = [&self.plan.constants, now, &[], context];
+        for (site, agent) in self.plan.sites.iter().zip(self.agents()) {
+            (site.routines.values_at_point)(
+                &site.inputs,
+                &self.prepared[site.prepared.clone()],
+                &regions,
+                &mut next[agent.states.start..],
+            );
         }
     }
 
@@ -95,8 +99,14 @@ impl Game {
         context: &[f64],
         rewards: &mut [f64],
     ) {
-        let regions = [&self.plan.constants, now, next, context];
-        (site.routines.values_at_point)(self.call(site, &[site.agent as u32]), regions, rewards);
+        let (regions, mut value) = ([&self.plan.constants, now, next, context], [0.0]);
+        (site.routines.values_at_point)(
+            &site.inputs,
+            &self.prepared[site.prepared.clone()],
+            &regions,
+            &mut value,
+        );
+        rewards[site.agent] += site.scale * value[0];
     }
 
     /// Fills the slots of `blocks` blocks of points, with the staged terms at a share of their strength.

@@ -5,11 +5,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::GameBuilder;
 use super::pattern::{Derivative, Pattern, RewardEntry};
 use crate::handles::{Number, Source};
 use crate::kernel::{Binding, Entry, Place, Region, Routines};
+use crate::pass::Unrolled;
 
 /// A slot or target that nothing is written to.
 pub(crate) const NOWHERE: u32 = u32::MAX;
@@ -62,6 +64,8 @@ pub(crate) struct Plan {
     pub padded: Pattern,
     /// Rewards are quadratic and dynamics affine, so one pass is exact.
     pub linear_quadratic: bool,
+    /// Made when a batch first needs it.
+    pub unrolled: OnceLock<Unrolled>,
 }
 
 impl Plan {
@@ -105,6 +109,7 @@ impl Plan {
             constants,
             slots: slots.len(),
             first_terminal_slot,
+            unrolled: OnceLock::new(),
         }
     }
 
@@ -112,6 +117,12 @@ impl Plan {
     #[inline(always)]
     pub fn stride(&self) -> usize {
         self.states + self.actions
+    }
+
+    /// The indices of the actions that nobody decides.
+    #[inline(always)]
+    pub fn pinned_actions(&self) -> impl Iterator<Item = usize> {
+        self.players.iter().filter(|player| player.pinned).flat_map(|player| player.actions.clone())
     }
 
     /// Numbers in one step's precisions, which are stored block by block.
@@ -122,6 +133,11 @@ impl Plan {
 }
 
 impl Site {
+    /// Whether it has a parameter that is one of the game's weights.
+    pub fn is_fitted(&self) -> bool {
+        self.param_targets.iter().any(|&target| target != NOWHERE)
+    }
+
     /// The term of an agent who decides nothing is not.
     pub fn is_used(&self) -> bool {
         self.slots[0] != NOWHERE

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::Simd;
 
 use super::{Io, Kernel, Signature};
-use crate::lanes::{InstructionSet, Pack, Wide, dispatch};
+use crate::lanes::{InstructionSet, LANES, Lane, Pack, Wide, dispatch};
 
 /// The buffer that an input is read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,8 +51,8 @@ pub(crate) struct Call<'a> {
 pub(crate) type Routine =
     fn(InstructionSet, Call<'_>, Range<usize>, &Points<'_>, Strided<&[Pack]>, Strided<&mut [Pack]>);
 
-/// Adds the values at a single point, given by [`Region`].
-pub(crate) type PointRoutine = fn(Call<'_>, [&[f64]; 4], &mut [f64]);
+/// Writes the values at a single point, given the inputs' places, the prepared numbers and the regions; in order and unscaled.
+pub(crate) type PointRoutine = fn(&[Place], &[f64], &[&[f64]; 4], &mut [f64]);
 
 /// A kernel with its type erased, so that one game can hold any mix of them.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +76,9 @@ impl Routines {
         Self {
             signature: K::SIGNATURE,
             prepare: K::prepare,
-            values_at_point: |call, regions, outputs| K::values(&mut PointIo { call, regions, outputs }),
+            values_at_point: |inputs, prepared, regions, outputs| {
+                K::values(&mut PointIo { inputs, prepared, regions, outputs })
+            },
             values: run::<K, VALUES>,
             expand: run::<K, EXPAND>,
             pull_params: run::<K, PULL_PARAMS>,
@@ -93,21 +95,33 @@ fn run<K: Kernel, const JOB: u8>(
     adjoints: Strided<&[Pack]>,
     outputs: Strided<&mut [Pack]>,
 ) {
-    dispatch!(set, simd => for block in blocks {
-        let io = &mut LaneIo {
-            simd,
-            call,
-            regions: [points[0].block(block), points[1].block(block), points[2].block(block), points[3].block(block)],
-            adjoints: adjoints.block(block),
-            outputs: &mut outputs.data[block * outputs.stride..],
+    let regions = |block| {
+        [points[0].block(block), points[1].block(block), points[2].block(block), points[3].block(block)]
+    };
+    macro_rules! run_blocks {
+        ($lanes:expr) => {
+            for block in blocks {
+                let (regions, adjoints) = (regions(block), adjoints.block(block));
+                for lanes in $lanes {
+                    let io = &mut LaneIo {
+                        lanes,
+                        call,
+                        regions,
+                        adjoints,
+                        outputs: &mut outputs.data[block * outputs.stride..],
+                    };
+                    match JOB {
+                        VALUES => K::values(io),
+                        EXPAND => K::expand(io),
+                        PULL_PARAMS => K::pull_params(io),
+                        _ => K::pull_variables(io),
+                    }
+                }
+            }
         };
-        match JOB {
-            VALUES => K::values(io),
-            EXPAND => K::expand(io),
-            PULL_PARAMS => K::pull_params(io),
-            _ => K::pull_variables(io),
-        }
-    });
+    }
+    // Without vectors, one lane at a time is as fast as eight, and an eighth of the code to compile.
+    dispatch!(set, simd => run_blocks!([AllLanes(simd)]), else run_blocks!((0..LANES).map(OneLane)));
 }
 
 impl<'a> Strided<&'a [Pack]> {
@@ -120,45 +134,95 @@ impl<'a> Strided<&'a [Pack]> {
     }
 }
 
-struct LaneIo<'a, S> {
-    simd: S,
+/// The lanes of a pack that a kernel computes on at once.
+trait Lanes: Copy {
+    type Lane: Lane;
+    fn splat(self, value: f64) -> Self::Lane;
+    fn load(self, pack: &Pack) -> Self::Lane;
+    fn store(self, value: Self::Lane, pack: &mut Pack);
+}
+
+#[derive(Clone, Copy)]
+struct AllLanes<S>(S);
+
+impl<S: Simd> Lanes for AllLanes<S> {
+    type Lane = Wide<S>;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> Wide<S> {
+        Wide::splat(self.0, value)
+    }
+    #[inline(always)]
+    fn load(self, pack: &Pack) -> Wide<S> {
+        Wide::load(self.0, pack)
+    }
+    #[inline(always)]
+    fn store(self, value: Wide<S>, pack: &mut Pack) {
+        *pack = value.pack();
+    }
+}
+
+#[derive(Clone, Copy)]
+struct OneLane(usize);
+
+impl Lanes for OneLane {
+    type Lane = f64;
+
+    #[inline(always)]
+    fn splat(self, value: f64) -> f64 {
+        value
+    }
+    #[inline(always)]
+    fn load(self, pack: &Pack) -> f64 {
+        pack[self.0]
+    }
+    #[inline(always)]
+    fn store(self, value: f64, pack: &mut Pack) {
+        pack[self.0] = value;
+    }
+}
+
+struct LaneIo<'a, L> {
+    lanes: L,
     call: Call<'a>,
     regions: [&'a [Pack]; 4],
     adjoints: &'a [Pack],
     outputs: &'a mut [Pack],
 }
 
-impl<S: Simd> Io for LaneIo<'_, S> {
-    type Lane = Wide<S>;
+impl<L: Lanes> Io for LaneIo<'_, L> {
+    type Lane = L::Lane;
 
     #[inline(always)]
-    fn constant(&self, value: f64) -> Wide<S> {
-        Wide::splat(self.simd, value)
+    fn constant(&self, value: f64) -> L::Lane {
+        self.lanes.splat(value)
     }
     #[inline(always)]
-    fn input(&self, index: usize) -> Wide<S> {
+    fn input(&self, index: usize) -> L::Lane {
         let Place { region, offset } = self.call.inputs[index];
-        Wide::load(self.simd, &self.regions[region as usize][offset as usize])
+        self.lanes.load(&self.regions[region as usize][offset as usize])
     }
     #[inline(always)]
-    fn prepared(&self, index: usize) -> Wide<S> {
+    fn prepared(&self, index: usize) -> L::Lane {
         self.constant(self.call.prepared[index])
     }
     #[inline(always)]
-    fn adjoint(&self, entry: usize) -> Wide<S> {
-        Wide::load(self.simd, self.adjoints.get(self.call.slots[entry] as usize).unwrap_or(&[0.0; _]))
+    fn adjoint(&self, entry: usize) -> L::Lane {
+        self.lanes.load(self.adjoints.get(self.call.slots[entry] as usize).unwrap_or(&[0.0; _]))
     }
     #[inline(always)]
-    fn add(&mut self, index: usize, value: Wide<S>) {
+    fn add(&mut self, index: usize, value: L::Lane) {
         if let Some(output) = self.outputs.get_mut(self.call.targets[index] as usize) {
-            value.add_product_to(value.like(self.call.scale), output);
+            let sum = value.multiply_add(self.lanes.splat(self.call.scale), self.lanes.load(output));
+            self.lanes.store(sum, output);
         }
     }
 }
 
 struct PointIo<'a> {
-    call: Call<'a>,
-    regions: [&'a [f64]; 4],
+    inputs: &'a [Place],
+    prepared: &'a [f64],
+    regions: &'a [&'a [f64]; 4],
     outputs: &'a mut [f64],
 }
 
@@ -171,12 +235,12 @@ impl Io for PointIo<'_> {
     }
     #[inline(always)]
     fn input(&self, index: usize) -> f64 {
-        let Place { region, offset } = self.call.inputs[index];
+        let Place { region, offset } = self.inputs[index];
         self.regions[region as usize][offset as usize]
     }
     #[inline(always)]
     fn prepared(&self, index: usize) -> f64 {
-        self.call.prepared[index]
+        self.prepared[index]
     }
     #[inline(always)]
     fn adjoint(&self, _: usize) -> f64 {
@@ -184,6 +248,6 @@ impl Io for PointIo<'_> {
     }
     #[inline(always)]
     fn add(&mut self, index: usize, value: f64) {
-        self.outputs[self.call.targets[index] as usize] += self.call.scale * value;
+        self.outputs[index] = value;
     }
 }

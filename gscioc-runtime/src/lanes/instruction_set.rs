@@ -59,10 +59,13 @@ impl fmt::Display for InstructionSet {
     }
 }
 
-/// Compiles `$body` once for each instruction set and runs the chosen one.
+/// Compiles `$body` once for each instruction set and runs the chosen one. The scalar one may get its own.
 /// Only what is inlined into `$body` gets the instructions, hence `#[inline(always)]` on all that takes a token.
 macro_rules! dispatch {
-    ($set:expr, $simd:ident => $body:expr) => {{
+    ($set:expr, $simd:ident => $body:expr) => {
+        $crate::lanes::dispatch!($set, $simd => $body, else $body)
+    };
+    ($set:expr, $simd:ident => $body:expr, else $scalar:expr) => {{
         use $crate::lanes::Token;
         match $set.0 {
             #[cfg(target_arch = "x86_64")]
@@ -71,7 +74,8 @@ macro_rules! dispatch {
             Token::Avx2($simd) => $crate::lanes::with_instructions!($simd, $body),
             #[cfg(target_arch = "aarch64")]
             Token::Neon($simd) => $crate::lanes::with_instructions!($simd, $body),
-            Token::Scalar($simd) => $crate::lanes::with_instructions!($simd, $body),
+            #[allow(unused_variables)]
+            Token::Scalar($simd) => $scalar,
         }
     }};
 }

@@ -1,11 +1,14 @@
 //! A pack held in vector registers.
+//!
+//! Each operation is a function with the instructions enabled, which the compiler optimises once and then inlines.
+//! Inlined raw, the layers beneath them would make a large kernel take minutes to compile.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, mask64x8};
 
-use super::{Lane, Pack, elementary};
+use super::{Lane, Pack, elementary, with_instructions};
 
 /// Eight numbers, computed on with the instructions of `S`.
 #[derive(Clone, Copy)]
@@ -14,7 +17,7 @@ pub(crate) struct Wide<S: Simd>(pub f64x8<S>);
 impl<S: Simd> Wide<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f64) -> Self {
-        Self(f64x8::splat(simd, value))
+        with_instructions!(simd, Self(f64x8::splat(simd, value)))
     }
 
     #[inline(always)]
@@ -59,7 +62,7 @@ macro_rules! operators {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
+                with_instructions!(self.0.simd, Self(self.0.$method(other.0)))
             }
         }
     )*};
@@ -71,7 +74,7 @@ impl<S: Simd> Neg for Wide<S> {
 
     #[inline(always)]
     fn neg(self) -> Self {
-        Self(-self.0)
+        with_instructions!(self.0.simd, Self(-self.0))
     }
 }
 
@@ -92,11 +95,11 @@ impl<S: Simd> Lane for Wide<S> {
     }
     #[inline(always)]
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self {
-        Self(mask.select(yes.0, no.0))
+        with_instructions!(yes.0.simd, Self(mask.select(yes.0, no.0)))
     }
     #[inline(always)]
     fn multiply_add(self, factor: Self, term: Self) -> Self {
-        Self(self.0.mul_add(factor.0, term.0))
+        with_instructions!(self.0.simd, Self(self.0.mul_add(factor.0, term.0)))
     }
     #[inline(always)]
     fn abs(self) -> Self {
@@ -112,15 +115,15 @@ impl<S: Simd> Lane for Wide<S> {
     }
     #[inline(always)]
     fn exp(self) -> Self {
-        elementary::exp(self)
+        with_instructions!(self.0.simd, elementary::exp(self))
     }
     #[inline(always)]
     fn ln(self) -> Self {
-        elementary::ln(self)
+        with_instructions!(self.0.simd, elementary::ln(self))
     }
     #[inline(always)]
     fn sin_cos(self) -> (Self, Self) {
-        elementary::sin_cos(self)
+        with_instructions!(self.0.simd, elementary::sin_cos(self))
     }
     #[inline(always)]
     fn sigmoid(self) -> Self {

@@ -88,9 +88,10 @@ impl<'a> Task<'a> {
         self.members[lane].len() * self.steps * scored.map(|(player, _)| player.actions.len()).sum::<usize>()
     }
 
-    /// Makes later solves start from the solutions behind `scores`.
+    /// Makes later solves for a loss start from the solutions behind `scores`. Those for a likelihood always start
+    /// from the data, or they would stay on a branch that only the first weights lead to.
     pub fn warm_start(&mut self, scores: &Scores) {
-        if let Work::Solved { scenarios, .. } | Work::Paths { scenarios, .. } = &mut self.work {
+        if let Work::Paths { scenarios, .. } = &mut self.work {
             for (scenario, solution) in scenarios.iter_mut().zip(&scores.solutions) {
                 if let Some(solution) = solution {
                     *scenario = solution.scenario();
@@ -157,7 +158,7 @@ impl<'a> Task<'a> {
         let mut settled = [true; LANES];
         match reverse {
             Some(reverse) if solved.is_empty() => {
-                reverse.sweep(game, batch);
+                reverse.sweep(game, batch, false);
                 reverse.pull_weights(game, batch, &mut gradient);
             }
             Some(reverse) if defined.contains(&true) => {

@@ -6,10 +6,13 @@
 //! A *path* is a trajectory's numbers: each step's state and then its action.
 
 mod batch;
+mod packs;
 mod single;
+mod unrolled;
 
 pub(crate) use batch::{Batch, Moments, Paths, Reverse};
 pub(crate) use single::Single;
+pub(crate) use unrolled::Unrolled;
 
 /// A pivot below this share of its diagonal entry is rounding, so the precision is not positive definite.
 const SMALLEST_PIVOT: f64 = 1e-13;

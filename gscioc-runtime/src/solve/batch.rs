@@ -95,7 +95,7 @@ impl Lanes<'_> {
     /// Records a lane's solution, if it has one.
     fn finish(&mut self, lane: usize, verdict: Verdict, iterations: usize) -> bool {
         let tolerance = self.tolerance(lane);
-        if verdict.is_solution(|| tolerance) {
+        if verdict.is_solution(tolerance) {
             let report = Report { stop: Stop::Converged, iterations, residual: verdict.residual, tolerance };
             let policy = self.batch.policy(self.game, lane, &self.scenarios[lane].settings);
             self.results[lane] = Some(Ok(Solution { policy, report }));
@@ -138,8 +138,9 @@ impl Lanes<'_> {
         let (len, exact) = (self.target.len(), self.game.plan.linear_quadratic);
         let most =
             if exact { EXACT_STEPS.min(self.options.max_iterations) } else { self.options.max_iterations };
-        let mut active: Vec<_> =
-            (0..self.scenarios.len()).map(|lane| (lane, Damping::new(if exact { 0 } else { len }))).collect();
+        let mut active: Vec<_> = (0..self.scenarios.len())
+            .map(|lane| (lane, Damping::new(&self.game.plan, if exact { 0 } else { len })))
+            .collect();
         let (mut directions, mut path, mut direction) =
             (Buffer::<LANES>::zeros(len), vec![0.0; len], vec![0.0; len]);
         for iteration in 0..=most {
@@ -147,7 +148,7 @@ impl Lanes<'_> {
             active.retain(|&(lane, ref damping)| {
                 let verdict = verdicts[lane];
                 !self.finish(lane, verdict, iteration)
-                    && verdict.finite
+                    && damping.accepts(verdict)
                     && verdict.definite
                     && !damping.is_stalled()
             });

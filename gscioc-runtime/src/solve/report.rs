@@ -105,6 +105,6 @@ pub struct Unsolved {
     /// Why it stopped.
     pub report: Report,
     /// The best trajectory so far: that with the least residual, among those with positive definite precisions
-    /// if there were any. Where the dynamics fail on the very first guess, the last finite state is held.
+    /// if any came near. Where the dynamics fail on the very first guess, the last finite state is held.
     pub trajectory: Trajectory,
 }

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-use super::damping::{Damping, tune};
+use super::damping::{Damping, RATE};
 use super::{Outcome, Report, Solution, SolveOptions, Stop, Unsolved};
 use crate::data::Scenario;
 use crate::game::Game;
@@ -12,12 +12,21 @@ use crate::pass::{Single, Verdict};
 
 /// Full steps that a linear-quadratic game gets: one solves it, and the others clear up rounding.
 pub const EXACT_STEPS: usize = 4;
+/// Stages by which the hard terms are brought in, and the share of its first residual at which a stage ends.
+const STAGES: u32 = 5;
+const STAGE_RESIDUAL: f64 = 0.01;
+/// Nudges, relative to the actions' size. Each round of routes takes the next.
+const NUDGES: [f64; 4] = [0.1, 0.2, 0.4, 0.8];
+/// The rate of the gentle route.
+const GENTLE_RATE: f64 = 0.15;
+/// How many times the guess's residual a path may have and still be kept as the best.
+const WORST_KEPT: f64 = 100.0;
 
 /// Solves a checked scenario.
 pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcome {
     let single = Single::at_guess(game, scenario);
     let best = Best { path: single.path.clone(), verdict: Verdict::default() };
-    let mut search = Search { single, options, iterations: 0, best };
+    let mut search = Search { single, options, iterations: 0, best, worst_kept: None };
     let found = match options.plain_rate {
         Some(rate) => search.plain(rate),
         None if game.plan.linear_quadratic => search.exact(),
@@ -33,8 +42,8 @@ pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcom
 }
 
 impl Verdict {
-    pub(super) fn is_solution(self, tolerance: impl FnOnce() -> f64) -> bool {
-        self.finite && self.definite && self.residual <= tolerance()
+    pub(super) fn is_solution(self, tolerance: f64) -> bool {
+        self.finite && self.definite && self.residual <= tolerance
     }
 
     pub(super) fn is_better_than(self, other: Self) -> bool {
@@ -52,6 +61,18 @@ struct Search<'a> {
     options: &'a SolveOptions,
     iterations: usize,
     best: Best,
+    worst_kept: Option<f64>,
+}
+
+/// A way to a solution after the straight one has stalled. They take turns.
+#[derive(Clone, Copy, PartialEq)]
+enum Route {
+    /// From the guess, with the terms between agents brought in by stages.
+    Staged,
+    /// From the best path so far.
+    Onward,
+    /// From the guess, by short steps.
+    Gentle,
 }
 
 /// The working memory of adaptive steps.
@@ -64,7 +85,8 @@ struct Walk {
 impl Search<'_> {
     fn evaluate(&mut self, repair: bool) -> Verdict {
         let verdict = self.single.evaluate(repair);
-        if self.single.strength == 1.0 && verdict.is_better_than(self.best.verdict) {
+        let kept = verdict.residual <= *self.worst_kept.get_or_insert(WORST_KEPT * verdict.residual);
+        if kept && self.single.strength == 1.0 && verdict.is_better_than(self.best.verdict) {
             self.best.path.copy_from_slice(&self.single.path);
             self.best.verdict = verdict;
         }
@@ -86,13 +108,13 @@ impl Search<'_> {
             self.iterations += 1;
             verdict = self.evaluate(false);
         }
-        verdict.is_solution(|| self.tolerance()).then_some(verdict)
+        verdict.is_solution(self.tolerance()).then_some(verdict)
     }
 
     fn exact(&mut self) -> Option<Verdict> {
         loop {
             let verdict = self.evaluate(false);
-            if verdict.is_solution(|| self.tolerance()) {
+            if verdict.is_solution(self.tolerance()) {
                 return Some(verdict);
             }
             if !verdict.finite || !verdict.definite || self.is_spent() || self.iterations == EXACT_STEPS {
@@ -105,41 +127,38 @@ impl Search<'_> {
 
     fn adaptive(&mut self) -> Option<Verdict> {
         let guess = self.single.path.clone();
-        let mut walk =
-            Walk { damping: Damping::new(guess.len()), direction: guess.clone(), target: guess.clone() };
-        let mut found = self.descend(&mut walk, None);
-        // A guess at which the game is not defined is for the caller to mend.
-        if !self.best.verdict.finite || tune("ONLY", 0.0) > 0.0 {
-            return found;
-        }
+        let mut walk = Walk {
+            damping: Damping::new(&self.single.game.plan, guess.len()),
+            direction: guess.clone(),
+            target: guess.clone(),
+        };
+        let mut found = self.descend(&mut walk, RATE, 0.0);
+        let staged = self.single.game.terms().iter().any(|term| term.staged);
+        let routes = [Route::Staged, Route::Onward, Route::Gentle].into_iter().skip(usize::from(!staged));
+        let mut routes =
+            NUDGES.into_iter().cycle().flat_map(|nudge| routes.clone().map(move |route| (route, nudge)));
         let mut random = ChaCha8Rng::seed_from_u64(0);
-        for route in 0_usize.. {
-            if found.is_some() || self.is_spent() {
-                break;
-            }
+        // A guess at which the game is not defined is for the caller to mend.
+        while found.is_none() && self.best.verdict.finite && !self.is_spent() {
+            let (route, nudge) = routes.next()?;
             self.iterations += 1;
-            // Routes take turns: on from the best so far, and up from a game without its hard terms.
-            let staged = route % 2 == tune("STAGED", 0.0) as usize
-                && self.single.game.terms().iter().any(|term| term.staged);
-            self.single.path.copy_from_slice(if staged { &guess } else { &self.best.path });
-            let size = tune("NUDGE", 0.1) * (1 + route / 2 % 4) as f64;
-            if staged {
-                self.raise_by_stages(&mut walk, size, &mut random);
+            self.single.path.copy_from_slice(if route == Route::Onward { &self.best.path } else { &guess });
+            if route == Route::Staged {
+                self.raise_by_stages(&mut walk, nudge, &mut random);
             } else {
-                self.nudge(size, &mut random);
+                self.nudge(nudge, &mut random);
             }
-            found = self.descend(&mut walk, None);
+            found = self.descend(&mut walk, if route == Route::Gentle { GENTLE_RATE } else { RATE }, 0.0);
         }
         found
     }
 
     /// Follows the solution while the staged terms grow to just under their strength.
     fn raise_by_stages(&mut self, walk: &mut Walk, nudge: f64, random: &mut ChaCha8Rng) {
-        let stages = tune("STAGES", 5.0) as i32;
-        for stage in 0..stages {
-            self.single.strength = (f64::from(stage + 1) / f64::from(stages + 1)).powi(2);
+        for stage in 1..=STAGES {
+            self.single.strength = (f64::from(stage) / f64::from(STAGES + 1)).powi(2);
             self.nudge(nudge, random);
-            self.descend(walk, Some(tune("LOOSE", 1e-2)));
+            self.descend(walk, RATE, STAGE_RESIDUAL);
         }
         self.single.strength = 1.0;
     }
@@ -162,14 +181,14 @@ impl Search<'_> {
         self.single.simulate();
     }
 
-    /// Steps until there is a solution, or with `loose` until the residual has fallen to that share.
-    fn descend(&mut self, walk: &mut Walk, loose: Option<f64>) -> Option<Verdict> {
-        walk.damping.restart();
+    /// Steps until there is a solution, or until the residual has fallen to a `share` of the first.
+    fn descend(&mut self, walk: &mut Walk, rate: f64, share: f64) -> Option<Verdict> {
+        walk.damping.restart(rate);
         let mut enough = None;
         loop {
             let verdict = self.evaluate(true);
             if verdict.finite {
-                let enough = *enough.get_or_insert(loose.unwrap_or(0.0) * verdict.residual);
+                let enough = *enough.get_or_insert(share * verdict.residual);
                 if verdict.residual <= self.tolerance().max(enough) {
                     // Without definite precisions this is a saddle, which only a nudge leaves.
                     return verdict.definite.then_some(verdict);
@@ -180,7 +199,7 @@ impl Search<'_> {
                 return None;
             }
             self.iterations += 1;
-            if verdict.finite {
+            if walk.damping.accepts(verdict) {
                 self.single.direction(&mut walk.direction);
                 walk.target.copy_from_slice(&self.single.path);
                 walk.damping.advance(verdict, &mut walk.target, &walk.direction);

@@ -6,10 +6,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::matrix::{add_scaled, dot};
 use super::{Batch, Reverse, Shape};
 use crate::game::Game;
 use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
+use crate::pass::packs::{add_scaled, dot};
 
 /// Directions kept before a restart.
 const DEPTH: usize = 30;
@@ -37,12 +37,12 @@ impl Reverse {
         gradient: &mut [Pack],
     ) -> [bool; LANES] {
         if on_policy {
-            self.sweep(game, batch);
+            self.sweep(game, batch, true);
             self.pull_weights(game, batch, gradient);
             self.pull_path(game, batch);
             self.precisions.clear();
         }
-        self.path[..game.state_size()].fill([0.0; LANES]);
+        self.forget_given();
 
         let len = self.path.len();
         let pair = || [Buffer::zeros(len), Buffer::zeros(len)];
@@ -100,7 +100,7 @@ impl Reverse {
                 self.policy[row + states] = *action;
             }
         });
-        self.sweep(game, batch);
+        self.sweep(game, batch, true);
         // The direction carries each step's defect into the next state.
         for (slots, next) in
             self.expansions.chunks_mut(plan.slots).zip(self.path.chunks(plan.stride()).skip(1))

@@ -2,7 +2,6 @@
 
 mod backward;
 mod implicit;
-mod matrix;
 mod paths;
 mod reverse;
 mod score;
@@ -11,10 +10,11 @@ use std::sync::Arc;
 
 use fearless_simd::Simd;
 
-use self::matrix::{ZERO, dot};
 pub(crate) use self::paths::Paths;
 pub(crate) use self::reverse::Reverse;
 pub(crate) use self::score::Moments;
+use super::Unrolled;
+use super::packs::{ZERO, dot};
 use crate::data::Settings;
 use crate::error::Result;
 use crate::game::{Game, Plan};
@@ -29,40 +29,26 @@ pub(crate) struct Batch {
     /// For each step and action a row: the gain, then the offset.
     policy: Buffer<LANES>,
     precisions: Buffer<LANES>,
-    /// Whether the next three hold every step, for the reverse sweep, or only the current one.
+    /// Whether each step has a frame of its own, for the reverse sweep, or all share one.
     taped: bool,
-    /// For each player its value after the step, with the reward's dense part added: a row for each state.
+    frames: Buffer<LANES>,
+    /// The values that pass from step to step.
     values: Buffer<LANES>,
-    /// For each action, its column of the step's Jacobian times its player's Hessian and value.
-    responses: Buffer<LANES>,
-    /// The responses times the Jacobian, before elimination.
-    systems: Buffer<LANES>,
     scratch: Buffer<LANES>,
 }
 
 /// The sizes of a step's matrices, in homogeneous coordinates.
 #[derive(Clone, Copy)]
 struct Shape {
-    /// Also the coordinate of the 1.
     states: usize,
     actions: usize,
     /// The states and the 1.
     affine: usize,
-    /// Every coordinate.
-    all: usize,
-    players: usize,
 }
 
 impl Shape {
     fn of(plan: &Plan) -> Self {
-        let (states, actions) = (plan.states, plan.actions);
-        Self { states, actions, affine: states + 1, all: states + 1 + actions, players: plan.players.len() }
-    }
-
-    /// Entries in one player's value.
-    #[inline(always)]
-    fn value(self) -> usize {
-        self.states * self.affine
+        Self { states: plan.states, actions: plan.actions, affine: plan.states + 1 }
     }
 
     /// Entries in a step's policy.
@@ -71,16 +57,10 @@ impl Shape {
         self.actions * self.affine
     }
 
-    /// Entries in a step's responses, and in its system.
-    #[inline(always)]
-    fn system(self) -> usize {
-        self.actions * self.all
-    }
-
     /// Entries in a piece of scratch, which can hold any one matrix of a step.
     #[inline(always)]
     fn piece(self) -> usize {
-        self.all * self.all
+        (self.affine + self.actions).pow(2)
     }
 
     /// Splits scratch into pieces.
@@ -97,8 +77,8 @@ impl Shape {
 impl Batch {
     /// Checks that a batch with a tape and its reverse fit in memory.
     pub fn check_size(game: &Game, steps: usize) -> Result<()> {
-        let shape = Shape::of(&game.plan);
-        let packs = shape.players * shape.value() + 4 * shape.system() + 2 * game.plan.slots + 64 * shape.all;
+        let plan = &*game.plan;
+        let packs = Unrolled::check_size(plan)? + 2 * plan.slots + (2 * plan.actions + 64) * plan.stride();
         crate::limits::check_memory("steps", steps, packs * LANES)
     }
 
@@ -109,7 +89,7 @@ impl Batch {
         });
         cache.get_or_insert_with(|| {
             let (plan, shape) = (&game.plan, Shape::of(&game.plan));
-            let kept = if taped { steps } else { 1 };
+            let (unrolled, kept) = (Unrolled::of(game), if taped { steps } else { 1 });
             Self {
                 plan: Arc::clone(plan),
                 shape,
@@ -118,9 +98,8 @@ impl Batch {
                 policy: Buffer::zeros(steps * shape.policy()),
                 precisions: Buffer::zeros(steps * plan.precision_size()),
                 taped,
-                values: Buffer::zeros(kept * shape.players * shape.value()),
-                responses: Buffer::zeros(kept * shape.system()),
-                systems: Buffer::zeros(kept * shape.system()),
+                frames: Buffer::zeros(kept * unrolled.program.len),
+                values: Buffer::zeros(unrolled.outputs.values.len()),
                 scratch: Buffer::zeros(4 * shape.piece()),
             }
         })

@@ -1,10 +1,10 @@
 //! Eight paths side by side, and the dynamics that make them.
 
-use super::matrix::ZERO;
 use crate::data::{Scenario, Settings};
 use crate::game::Game;
 use crate::kernel::{Points, Strided};
 use crate::lanes::{Buffer, LANES, Pack};
+use crate::pass::packs::ZERO;
 
 /// A path and its context in each lane.
 pub(crate) struct Paths {

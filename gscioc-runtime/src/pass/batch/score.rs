@@ -4,11 +4,11 @@ use std::f64::consts::TAU;
 
 use fearless_simd::Simd;
 
-use super::matrix::{Product, ZERO, add_scaled, columns, dot, invert, rows};
 use super::{Batch, Reverse, Shape};
 use crate::data::Trajectory;
 use crate::game::{Game, PlayerPattern};
 use crate::lanes::{LANES, Lane, Pack, Wide, dispatch};
+use crate::pass::packs::{ZERO, add_scaled, dot, invert};
 
 /// All that a linear Gaussian policy's likelihood needs of some trajectories of one length.
 pub(crate) struct Moments {
@@ -164,10 +164,11 @@ impl<S: Simd> Score<'_, S> {
             });
         }
         let spread = &mut spread[..actions * stride];
-        Product::new(rows(self.policy, affine), columns(scatter, stride), states)
-            .write(self.simd, spread, actions, stride);
-        for (spread, scatter) in spread.iter_mut().zip(&scatter[states * stride..]) {
-            *spread = (Wide::load(self.simd, scatter) - Wide::load(self.simd, spread)).pack();
+        spread.copy_from_slice(&scatter[states * stride..stride * stride]);
+        for (spread, gains) in spread.chunks_mut(stride).zip(self.policy.chunks(affine)) {
+            for (gain, scatter) in gains[..states].iter().zip(scatter.chunks(stride)) {
+                add_scaled(spread, -Wide::load(self.simd, gain), scatter);
+            }
         }
         spread
     }

@@ -122,7 +122,23 @@ impl Backward {
         expansions: &[Pack],
         request: Request,
     ) -> Verdict {
-        dispatch!(set, simd => self.sweep(simd, shape, plan, steps, expansions, request))
+        dispatch!(set, simd => self.sweep(simd, shape, plan, steps, expansions, request), else {
+            self.run_scalar(simd, Shape { quads: shape.quads.get(), actions: shape.actions.get() }, plan, steps, expansions, request)
+        })
+    }
+
+    /// One copy for all sizes: unrolling the scalar code would cost more compile time than it is worth.
+    #[inline(never)]
+    fn run_scalar(
+        &mut self,
+        simd: fearless_simd::Fallback,
+        shape: Shape<usize, usize>,
+        plan: &Plan,
+        steps: usize,
+        expansions: &[Pack],
+        request: Request,
+    ) -> Verdict {
+        self.sweep(simd, shape, plan, steps, expansions, request)
     }
 
     #[inline(always)]
@@ -143,19 +159,23 @@ impl Backward {
         let (system, rest) = rest.split_at_mut(lengths[2]);
         let (closed, rest) = rest.split_at_mut(lengths[3]);
         let (weighted, values) = rest.split_at_mut(lengths[4]);
-        closed[shape.one() * shape.affine() + shape.quads.get()][0] = 1.0;
         let mut step =
             Step { simd, shape, slots: &[], last: true, jacobian, responses, system, closed, weighted };
 
         let (players, rows) = (&plan.padded.players, shape.actions.get() * shape.affine());
+        let has_pins = plan.pinned_actions().next().is_some();
         let (mut residual, mut probe) = (0.0, load(simd, &[0.0; QUAD]));
         for time in (0..steps).rev() {
             step.slots = &expansions.as_flattened()[time / LANES * plan.slots * LANES + time % LANES..];
             step.last = time + 1 == steps;
+            // A vector load waits for scalar stores just before it, so all of those come first.
+            for (index, player) in players.iter().enumerate() {
+                step.add_reward(player, &mut values[index * shape.value()..][..shape.value()]);
+            }
             step.load_jacobian(plan, request.defects);
             step.responses.fill([0.0; QUAD]);
             for (index, player) in players.iter().enumerate() {
-                step.respond(player, &mut values[index * shape.value()..][..shape.value()]);
+                step.respond(player, &values[index * shape.value()..][..shape.value()]);
             }
             step.assemble();
 
@@ -174,6 +194,12 @@ impl Backward {
             }
 
             eliminate(simd, step.system, shape.actions.get(), shape.wide(), shape.one() + 1);
+            if has_pins {
+                // Pivoting may have left rounding in rows that are zero.
+                plan.pinned_actions().for_each(|action| {
+                    step.system[action * shape.wide()..][..shape.wide()].fill([0.0; QUAD])
+                });
+            }
             step.close_loop(plan);
             let policy = &step.closed[(shape.one() + 1) * shape.affine()..][..rows];
             for (stored, quad) in self.policy[time * rows..][..rows].iter_mut().zip(policy) {
@@ -239,9 +265,15 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
         }
     }
 
-    /// Adds the reward to a player's value, and writes its responses.
     #[inline(always)]
-    fn respond(&mut self, player: &PlayerPattern, value: &mut [Quad]) {
+    fn add_reward(&self, player: &PlayerPattern, value: &mut [Quad]) {
+        for cell in &player.stages[usize::from(self.last)].dense {
+            value.as_flattened_mut()[cell.column * self.shape.one() + cell.row] += self.slot(cell.slot);
+        }
+    }
+
+    #[inline(always)]
+    fn respond(&mut self, player: &PlayerPattern, value: &[Quad]) {
         let (one, quads, wide) = (self.shape.one(), self.shape.quads.get(), self.shape.wide());
         if player.pinned {
             // These rows say that the action does not change.
@@ -251,9 +283,6 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
             return;
         }
         let stage = &player.stages[usize::from(self.last)];
-        for cell in &stage.dense {
-            value.as_flattened_mut()[cell.column * one + cell.row] += self.slot(cell.slot);
-        }
         for cell in &player.control {
             let control = self.slot(cell.slot);
             let response = &mut self.responses[cell.column * wide..][..wide];
@@ -366,13 +395,9 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
             }
         }
         let left = Left { numbers: self.closed.as_flattened(), row_stride: 1, inner_stride: affine * QUAD };
-        Product {
-            left,
-            right: self.weighted,
-            right_stride: quads,
-            inner: one + 1,
-            extra: player.reach.clone(),
-        }
-        .write(self.simd, value, one + 1, quads);
+        Product { left, right: self.weighted, right_stride: quads, inner: one, extra: player.reach.clone() }
+            .write(self.simd, value, one + 1, quads);
+        // The row of `L` for the 1 is that of the identity.
+        add_scaled(self.simd, &mut value[one * quads..][..quads], 1.0, &self.weighted[one * quads..]);
     }
 }

@@ -1,0 +1,198 @@
+//! The mathematics of one step, on symbols.
+//!
+//! With `G` the step's Jacobian and `W` a player's Hessian plus its next value, `F = Gᵀ W G` is its Q-function.
+//! The players' own rows of their `F` give the policy `K`, and a value becomes `[I; K]ᵀ F [I; K]`.
+
+use super::Outputs;
+use super::recorder::{Id, MINUS_ONE, ONE, Recorder, ZERO};
+use crate::game::{Plan, PlayerPattern};
+
+/// Row by row.
+type Matrix = Vec<Vec<Id>>;
+
+/// Records a step. `ones` marks the slots that always hold 1.
+pub fn record(plan: &Plan, ones: &[bool]) -> (Recorder, Outputs) {
+    // The values' entries that can be other than zero, as (player, row, column): each step may fill in more.
+    let mut filled: Vec<(usize, usize, usize)> = Vec::new();
+    loop {
+        let (recorder, mut inputs) = Recorder::new(plan.slots + filled.len());
+        let slots = ones.iter().zip(inputs.by_ref()).map(|(&one, id)| if one { ONE } else { id }).collect();
+        let mut step =
+            Step { recorder, plan, slots, affine: plan.states + 1, all: plan.states + 1 + plan.actions };
+        let mut values = vec![vec![vec![ZERO; step.all]; step.all]; plan.players.len()];
+        for (&(player, row, column), id) in filled.iter().zip(inputs) {
+            let value: &mut Matrix = &mut values[player];
+            (value[row][column], value[column][row]) = (id, id);
+        }
+
+        let (players, jacobian) = (&plan.tight.players, step.jacobian());
+        let functions: Vec<_> = players
+            .iter()
+            .zip(values)
+            .map(|(player, value)| step.q_function(player, value, &jacobian))
+            .collect();
+        let policy = step.solve(
+            players
+                .iter()
+                .zip(&functions)
+                .flat_map(|(player, function)| &function[step.own(player)])
+                .collect(),
+        );
+
+        let (mut outputs, mut now_filled) = (Outputs::default(), Vec::new());
+        outputs.policy = policy.iter().flatten().copied().enumerate().filter(|(_, id)| *id != ZERO).collect();
+        for (index, (player, function)) in players.iter().zip(&functions).enumerate() {
+            outputs
+                .curvatures
+                .extend(function[step.own(player)].iter().flat_map(|row| &row[step.own(player)]));
+            for (row, column, id) in step.value(player, function, &policy) {
+                now_filled.push((index, row, column));
+                outputs.values.push(id);
+            }
+        }
+        if std::mem::replace(&mut filled, now_filled) == filled {
+            return (step.recorder, outputs);
+        }
+    }
+}
+
+struct Step<'a> {
+    recorder: Recorder,
+    plan: &'a Plan,
+    slots: Vec<Id>,
+    /// The states and the 1.
+    affine: usize,
+    /// Those and the actions.
+    all: usize,
+}
+
+impl Step<'_> {
+    /// The coordinates of a player's actions.
+    fn own(&self, player: &PlayerPattern) -> std::ops::Range<usize> {
+        self.affine + player.actions.start..self.affine + player.actions.end
+    }
+
+    /// For each column of `G`, the rows that have an entry, with it.
+    fn jacobian(&self) -> Vec<Vec<(usize, Id)>> {
+        let mut columns = vec![Vec::new(); self.all];
+        self.plan
+            .tight
+            .jacobian
+            .iter()
+            .for_each(|cell| columns[cell.column].push((cell.row, self.slots[cell.slot])));
+        (self.plan.states..self.all).for_each(|column| columns[column].push((column, ONE)));
+        columns
+    }
+
+    fn q_function(
+        &mut self,
+        player: &PlayerPattern,
+        mut weighted: Matrix,
+        jacobian: &[Vec<(usize, Id)>],
+    ) -> Matrix {
+        let (one, all) = (self.plan.states, self.all);
+        if player.pinned {
+            // Its precision is never used, but must pass for positive definite.
+            self.own(player).for_each(|action| weighted[action][action] = MINUS_ONE);
+            return weighted;
+        }
+        // The last step's cells serve for all, as terminal slots hold zero before it.
+        let stage = &player.stages[1];
+        for cell in
+            stage.dense.iter().chain(&stage.edge).filter(|cell| cell.row <= cell.column || cell.column == one)
+        {
+            let sum =
+                self.recorder.sum([[weighted[cell.row][cell.column], ONE], [self.slots[cell.slot], ONE]]);
+            (weighted[cell.row][cell.column], weighted[cell.column][cell.row]) = (sum, sum);
+        }
+        let mut times_jacobian = |row: &Vec<Id>| -> Vec<Id> {
+            jacobian
+                .iter()
+                .map(|column| self.recorder.sum(column.iter().map(|&(k, entry)| [row[k], entry])))
+                .collect()
+        };
+        let half: Matrix = weighted.iter().map(&mut times_jacobian).collect();
+        let mut function = weighted;
+        // The 1 takes the place of the column, where it has the longest sum in `half` rather than in each entry.
+        let order: Vec<_> = (0..all).filter(|&index| index != one).chain([one]).collect();
+        for (position, &row) in order[..all - 1].iter().enumerate() {
+            for &column in &order[position..] {
+                let sum = self.recorder.sum(jacobian[row].iter().map(|&(k, entry)| [half[k][column], entry]));
+                (function[row][column], function[column][row]) = (sum, sum);
+            }
+        }
+        function
+    }
+
+    /// The policy that makes each action's row vanish. Actions that do not affect each other are solved apart.
+    fn solve(&mut self, rows: Vec<&Vec<Id>>) -> Matrix {
+        let (affine, actions) = (self.affine, rows.len());
+        let mut policy = vec![Vec::new(); actions];
+        self.plan.pinned_actions().for_each(|action| policy[action] = vec![ZERO; affine]);
+        for first in 0..actions {
+            if !policy[first].is_empty() {
+                continue;
+            }
+            let mut linked = vec![first];
+            let joins = |linked: &[usize], other: usize| {
+                policy[other].is_empty()
+                    && !linked.contains(&other)
+                    && linked
+                        .iter()
+                        .any(|&own| rows[own][affine + other] != ZERO || rows[other][affine + own] != ZERO)
+            };
+            while let Some(other) = (0..actions).find(|&other| joins(&linked, other)) {
+                linked.push(other);
+            }
+            let matrix = linked.iter().flat_map(|&row| linked.iter().map(move |&column| (row, column)));
+            let inverse = self
+                .recorder
+                .negated_inverse(linked.len(), matrix.map(|(row, column)| rows[row][affine + column]));
+            for (&action, inverse) in linked.iter().zip(inverse.chunks(linked.len())) {
+                let entry = |column: usize| {
+                    self.recorder
+                        .sum(linked.iter().zip(inverse).map(|(&row, &factor)| [factor, rows[row][column]]))
+                };
+                policy[action] = (0..affine).map(entry).collect();
+            }
+        }
+        policy
+    }
+
+    /// The upper entries of a player's value that are not zero, but for its constant term, which affects nothing.
+    fn value(
+        &mut self,
+        player: &PlayerPattern,
+        function: &Matrix,
+        policy: &Matrix,
+    ) -> Vec<(usize, usize, Id)> {
+        if player.pinned {
+            return Vec::new();
+        }
+        let affine = self.affine;
+        let closed = |row: usize, column: usize| {
+            let reactions = policy
+                .iter()
+                .enumerate()
+                .map(move |(action, gains)| [function[row][affine + action], gains[column]]);
+            reactions.chain([[function[row][column], ONE]])
+        };
+        // The rows of `F [I; K]` for the player's own actions vanish: that is what its policy solves.
+        let others = (0..policy.len()).filter(|action| !player.actions.contains(action));
+        let effects: Vec<(usize, Vec<Id>)> = others
+            .map(|action| {
+                (
+                    action,
+                    (0..affine).map(|column| self.recorder.sum(closed(affine + action, column))).collect(),
+                )
+            })
+            .collect();
+        let upper = (0..affine - 1).flat_map(|row| (row..affine).map(move |column| (row, column)));
+        let entries = upper.map(|(row, column)| {
+            let through_others =
+                effects.iter().map(|(action, effect)| [policy[*action][row], effect[column]]);
+            (row, column, self.recorder.sum(closed(row, column).chain(through_others)))
+        });
+        entries.filter(|entry| entry.2 != ZERO).collect()
+    }
+}

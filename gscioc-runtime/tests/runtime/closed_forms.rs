@@ -1,0 +1,79 @@
+//! Games small enough to solve on paper.
+
+use gscioc_runtime::prelude::*;
+
+use crate::support::{alone, assert_near, both_ways, near, product, slide};
+
+#[test]
+fn a_linear_term_in_the_action_moves_the_mean() {
+    let game = alone(|_, ann| [product::on(ann.push, 1.0, 3.0)]);
+    for solution in both_ways(&game, &Scenario::new(&[0.0], 1)) {
+        assert_near(solution.trajectory().actions()[0][0], 1.5, 1e-14);
+        assert_near(solution.covariances()[1][(0, 0)], 0.5, 1e-14);
+    }
+}
+
+#[test]
+fn a_terminal_term_is_paid_once() {
+    // With equal pushes u, the cost T u² + 2 (T u - 5)² is least at u = 10 / (1 + 2 T).
+    let game = alone(|_, ann| [near::on(ann.at, 5.0, 2.0).at_end()]);
+    for steps in [1, 7, 8, 9, 17] {
+        for solution in both_ways(&game, &Scenario::new(&[0.0], steps)) {
+            solution
+                .trajectory()
+                .actions()
+                .iter()
+                .for_each(|push| assert_near(push[0], 10.0 / (1 + 2 * steps) as f64, 1e-12));
+        }
+    }
+}
+
+#[test]
+fn context_differs_by_step_and_moves_with_the_horizon() {
+    let mut game = Game::builder();
+    let (ann, goal) = (game.agent("ann", slide::with()), game.context("goal", 7.0));
+    game.reward(ann, near::on(ann.at, goal, 1.0));
+    let game = game.build().unwrap();
+    // With no cost of moving, she is at each step's goal.
+    let visits = |scenario: &Scenario, goals: &[f64]| {
+        for solution in both_ways(&game, scenario) {
+            let path = solution.trajectory().of(ann.at).unwrap();
+            assert_eq!(path[1..].iter().map(|at| at.x.round()).collect::<Vec<_>>(), goals);
+        }
+    };
+    let goals: Vec<_> = (1..=10).map(|step| f64::from(step * step)).collect();
+    let scenario = Scenario::new(&[0.0], 10);
+    visits(&scenario, &[7.0; 10]);
+    visits(&scenario.clone().with(goal, 3.0), &[3.0; 10]);
+    let scenario = scenario.with(goal, 3.0).with_each_step(goal, goals.clone());
+    visits(&scenario, &goals);
+    visits(&both_ways(&game, &scenario)[0].shifted(), &[&goals[1..], &[100.0]].concat());
+}
+
+#[test]
+fn best_responses_that_need_pivoting() {
+    // The conditions are [[-2, 2, 0], [2, -2, 1], [0, 1, -2]] u = -(1, 2, 3), whose second pivot in order is zero.
+    let mut game = Game::builder();
+    let agents = ["a", "b", "c"].map(|name| game.agent(name, slide::with()));
+    for (own, gain) in agents.into_iter().zip([1.0, 2.0, 3.0]) {
+        game.reward(own, product::on(own.push, own.push, -1.0));
+        game.reward(own, product::on(own.push, 1.0, gain));
+    }
+    for (own, other, weight) in [(0, 1, 2.0), (1, 0, 2.0), (1, 2, 1.0), (2, 1, 1.0)] {
+        game.reward(agents[own], product::on(agents[own].push, agents[other].push, weight));
+    }
+    for solution in both_ways(&game.build().unwrap(), &Scenario::new(&[0.0; 3], 1)) {
+        let actions = solution.trajectory().actions()[0].to_vec();
+        actions
+            .into_iter()
+            .zip([-8.5, -9.0, -3.0])
+            .for_each(|(action, expected)| assert_near(action, expected, 1e-13));
+    }
+}
+
+#[test]
+fn points_are_evaluated_as_written() {
+    let game = alone(|_, ann| [near::on(ann.at, 5.0, 2.0).scaled(0.5), near::on(ann.at, 0.0, 9.0).at_end()]);
+    assert_eq!(game.step(&[1.0], &[2.0]).unwrap(), [3.0]);
+    assert_eq!(game.rewards(&[3.0], &[2.0]).unwrap(), [-4.0 - 4.0]);
+}

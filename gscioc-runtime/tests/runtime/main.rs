@@ -1,0 +1,8 @@
+//! The runtime on small games made for the purpose, against closed forms and finite differences.
+
+mod bad_input;
+mod closed_forms;
+mod failures;
+mod fitting;
+mod support;
+mod tangled;
