@@ -97,11 +97,15 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
         Entry::First(row, variable) => format!("Entry::First({row}, {variable}),"),
         Entry::Second(first, second) => format!("Entry::Second({first}, {second}),"),
     });
+    let is_one = |&index: &usize| expansion.program.constant(expansion.entries[index].1) == Some(1.0);
+    let ones = (0..expansion.entries.len()).filter(is_one);
     format!(
-        "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], exact: {exact} }}",
+        "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], \
+         ones: &{ones:?}, exact: {exact} }}",
         name = syn::ext::IdentExt::unraw(&signature.name).to_string(),
         positive = positive.collect::<Vec<_>>(),
         entries = entries.collect::<String>(),
+        ones = ones.collect::<Vec<_>>(),
         exact = expansion.exact,
     )
 }

@@ -58,6 +58,8 @@ pub(crate) struct Plan {
     pub slots: usize,
     /// Slots from here on are filled at the last step only.
     pub first_terminal_slot: usize,
+    /// The Jacobian's slots that hold 1 at every step, whatever the weights.
+    pub slots_of_one: Vec<usize>,
     /// For one problem per lane.
     pub tight: Pattern,
     /// For one problem with its rows in vectors.
@@ -98,7 +100,11 @@ impl Plan {
         }
 
         let Compiler { sites, constants, slots, .. } = compiler;
+        let ones = sites[..parts.agents.len()]
+            .iter()
+            .flat_map(|site| site.routines.signature.ones.iter().map(|&entry| site.slots[entry] as usize));
         Self {
+            slots_of_one: ones.filter(|&slot| slot >= states).collect(),
             states,
             actions,
             tight: Pattern::new(&slots, &players, states, states),

@@ -24,6 +24,8 @@ pub struct Signature {
     pub prepared: usize,
     /// The outputs: every row's value first, then the derivatives that are not always zero.
     pub entries: &'static [Entry],
+    /// The indices of the entries that are always 1, as much of a Jacobian is.
+    pub ones: &'static [usize],
     /// The highest derivatives (a reward's Hessian, the Jacobian of dynamics) depend on no variable,
     /// and there is no kink or jump: the reward is quadratic, or the dynamics are affine.
     pub exact: bool,

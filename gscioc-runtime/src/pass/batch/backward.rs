@@ -12,7 +12,7 @@ impl Batch {
     /// Runs the pass around the paths. `defects` says that they need not obey the dynamics.
     pub fn evaluate(&mut self, game: &Game, defects: bool) -> [Verdict; LANES] {
         game.expand(&self.paths.points(game), self.paths.steps, 1.0, &mut self.expansions);
-        let unrolled = Unrolled::of(game);
+        let unrolled = Unrolled::of(&game.plan);
         dispatch!(game.instructions, simd => self.sweep(simd, unrolled, defects))
     }
 

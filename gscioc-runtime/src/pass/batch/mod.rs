@@ -89,7 +89,7 @@ impl Batch {
         });
         cache.get_or_insert_with(|| {
             let (plan, shape) = (&game.plan, Shape::of(&game.plan));
-            let (unrolled, kept) = (Unrolled::of(game), if taped { steps } else { 1 });
+            let (unrolled, kept) = (Unrolled::of(&game.plan), if taped { steps } else { 1 });
             Self {
                 plan: Arc::clone(plan),
                 shape,

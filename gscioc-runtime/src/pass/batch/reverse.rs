@@ -49,7 +49,7 @@ impl Reverse {
     /// Writes the expansions' adjoints from those of the policies and precisions.
     /// Those of the dynamics are left at zero unless they have weights or are wanted `for_path`.
     pub fn sweep(&mut self, game: &Game, batch: &Batch, for_path: bool) {
-        let (plan, unrolled) = (&*self.plan, Unrolled::of(game));
+        let (plan, unrolled) = (&*self.plan, Unrolled::of(&game.plan));
         let reversed = unrolled.reversed(plan, for_path || game.dynamics().iter().any(Site::is_fitted));
         if self.frame.len() < reversed.program.len {
             self.frame = Buffer::zeros(reversed.program.len);

@@ -4,6 +4,7 @@ mod backward;
 mod definite;
 mod fault;
 mod rows;
+mod step;
 
 use nalgebra::DMatrix;
 

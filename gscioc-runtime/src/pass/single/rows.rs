@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::f64x4;
 use fearless_simd::prelude::*;
+use fearless_simd::{f64x4, f64x8};
 
 use crate::pass::PIVOT_THRESHOLD;
 
@@ -83,15 +83,16 @@ impl Product<'_> {
     #[inline(always)]
     fn band<S: Simd, const ROWS: usize>(&self, simd: S, out: &mut [Quad], row: usize, quads: usize) {
         for pair in 0..quads / 2 {
-            self.tile::<S, ROWS, 2>(simd, out, row, 2 * pair, quads);
+            self.tile::<S, f64x8<S>, ROWS>(simd, out, row, 2 * pair, quads);
         }
         if quads % 2 == 1 {
-            self.tile::<S, ROWS, 1>(simd, out, row, quads - 1, quads);
+            self.tile::<S, f64x4<S>, ROWS>(simd, out, row, quads - 1, quads);
         }
     }
 
+    /// One vector of each of `ROWS` rows.
     #[inline(always)]
-    fn tile<S: Simd, const ROWS: usize, const QUADS: usize>(
+    fn tile<S: Simd, V: SimdFloat<S, Element = f64>, const ROWS: usize>(
         &self,
         simd: S,
         out: &mut [Quad],
@@ -99,36 +100,46 @@ impl Product<'_> {
         quad: usize,
         stride: usize,
     ) {
-        let mut sums = [[f64x4::splat(simd, 0.0); QUADS]; ROWS];
+        let mut sums = [V::splat(simd, 0.0); ROWS];
         for index in 0..self.inner {
             self.accumulate(simd, &mut sums, row, quad, index);
         }
         for index in self.extra.clone() {
             self.accumulate(simd, &mut sums, row, quad, index);
         }
-        for (offset, sums) in sums.iter().enumerate() {
-            for (out, sum) in out[(row + offset) * stride + quad..][..QUADS].iter_mut().zip(sums) {
-                *out = sum.to_array();
-            }
+        for (offset, sum) in sums.iter().enumerate() {
+            sum.store_slice(&mut out[(row + offset) * stride + quad..].as_flattened_mut()[..V::LEN]);
         }
     }
 
     #[inline(always)]
-    fn accumulate<S: Simd, const ROWS: usize, const QUADS: usize>(
+    fn accumulate<S: Simd, V: SimdFloat<S, Element = f64>, const ROWS: usize>(
         &self,
         simd: S,
-        sums: &mut [[f64x4<S>; QUADS]; ROWS],
+        sums: &mut [V; ROWS],
         row: usize,
         quad: usize,
         index: usize,
     ) {
-        let right = &self.right[index * self.right_stride + quad..][..QUADS];
-        for (offset, sums) in sums.iter_mut().enumerate() {
+        let right = V::from_slice(
+            simd,
+            self.right[index * self.right_stride + quad..][..V::LEN / QUAD].as_flattened(),
+        );
+        for (offset, sum) in sums.iter_mut().enumerate() {
             let left =
                 self.left.numbers[(row + offset) * self.left.row_stride + index * self.left.inner_stride];
-            for (sum, right) in sums.iter_mut().zip(right) {
-                *sum = load(simd, right).mul_add(left, *sum);
-            }
+            *sum = right.mul_add(V::splat(simd, left), *sum);
+        }
+    }
+}
+
+/// Transposes a square matrix of `quads` vectors to a row, block by block.
+#[inline(always)]
+pub fn transpose(from: &[Quad], to: &mut [Quad], quads: usize) {
+    for (down, across) in (0..quads).flat_map(|down| (0..quads).map(move |across| (down, across))) {
+        let block: [Quad; QUAD] = std::array::from_fn(|row| from[(down * QUAD + row) * quads + across]);
+        for column in 0..QUAD {
+            to[(across * QUAD + column) * quads + down] = block.map(|row| row[column]);
         }
     }
 }

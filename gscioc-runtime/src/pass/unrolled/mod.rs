@@ -14,9 +14,7 @@ use std::sync::OnceLock;
 pub(super) use self::program::Program;
 use self::recorder::{Id, MINUS_ONE, ONE, Recorder, ZERO};
 use crate::error::{Error, Result};
-use crate::game::{Game, Plan};
-use crate::kernel::{Region, Strided};
-use crate::lanes::LANES;
+use crate::game::Plan;
 
 /// Products in one step past which a game is not unrolled. A crowd of 32, all watching each other, has 51 million.
 const MOST_PRODUCTS: usize = 1 << 26;
@@ -76,9 +74,9 @@ impl Unrolled {
         Ok(plan.slots + 2 * players * (affine + actions).pow(2))
     }
 
-    pub(super) fn of(game: &Game) -> &Self {
-        game.plan.unrolled.get_or_init(|| {
-            let (recorder, recorded) = step::record(&game.plan, &slots_of_one(game));
+    pub(super) fn of(plan: &Plan) -> &Self {
+        plan.unrolled.get_or_init(|| {
+            let (recorder, recorded) = step::record(plan);
             let (program, places) = recorder.schedule(recorded.all(), None);
             let place = |id: &Id| places[*id as usize];
             let outputs = Outputs {
@@ -104,27 +102,4 @@ impl Unrolled {
             Reversed { program, outputs: adjoints.iter().map(|&id| places[id as usize]).collect() }
         })
     }
-}
-
-/// The slots that hold 1 at every step and for all weights, as much of the Jacobian of affine dynamics does.
-fn slots_of_one(game: &Game) -> Vec<bool> {
-    let plan = &*game.plan;
-    let constants: Vec<_> = plan.constants.iter().map(|&constant| [constant; LANES]).collect();
-    let (origin, mut slots) = (vec![[0.0; LANES]; plan.stride()], vec![[0.0; LANES]; plan.slots]);
-    for site in game.dynamics() {
-        let varies = site.inputs.iter().any(|place| place.region == Region::Context) || site.is_fitted();
-        if site.routines.signature.exact && !varies {
-            let points = [&constants[..], &origin, &[], &[]].map(|data| Strided { data, stride: 0 });
-            let outputs = Strided { data: &mut slots[..], stride: 0 };
-            (site.routines.expand)(
-                game.instructions,
-                game.call(site, &site.slots),
-                0..1,
-                &points,
-                Strided::NONE,
-                outputs,
-            );
-        }
-    }
-    slots.iter().enumerate().map(|(slot, pack)| slot >= plan.states && pack[0] == 1.0).collect()
 }

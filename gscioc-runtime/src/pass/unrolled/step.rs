@@ -10,13 +10,14 @@ use crate::game::{Plan, PlayerPattern};
 /// Row by row.
 type Matrix = Vec<Vec<Id>>;
 
-/// Records a step. `ones` marks the slots that always hold 1.
-pub fn record(plan: &Plan, ones: &[bool]) -> (Recorder, Outputs) {
+/// Records a step.
+pub fn record(plan: &Plan) -> (Recorder, Outputs) {
     // The values' entries that can be other than zero, as (player, row, column): each step may fill in more.
     let mut filled: Vec<(usize, usize, usize)> = Vec::new();
     loop {
         let (recorder, mut inputs) = Recorder::new(plan.slots + filled.len());
-        let slots = ones.iter().zip(inputs.by_ref()).map(|(&one, id)| if one { ONE } else { id }).collect();
+        let mut slots: Vec<_> = inputs.by_ref().take(plan.slots).collect();
+        plan.slots_of_one.iter().for_each(|&slot| slots[slot] = ONE);
         let mut step =
             Step { recorder, plan, slots, affine: plan.states + 1, all: plan.states + 1 + plan.actions };
         let mut values = vec![vec![vec![ZERO; step.all]; step.all]; plan.players.len()];
