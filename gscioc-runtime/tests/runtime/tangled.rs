@@ -77,6 +77,30 @@ fn the_engines_agree_at_every_size() {
 }
 
 #[test]
+fn the_engines_agree_on_a_large_game_with_noisy_states() {
+    let (game, scenario) = tangled(31);
+    let rollout =
+        game.solve_with(&scenario, &SolveOptions::default()).unwrap().sample(1, 1).unwrap().remove(0);
+    let states = rollout
+        .states()
+        .iter()
+        .map(|state| state.iter().map(|number| number + 0.01 * (40.0 * number).sin()).collect::<Vec<_>>());
+    let noisy = [Trajectory::new(states, rollout.actions().iter())
+        .unwrap()
+        .with(Game::builder().context("dt", 0.0), 0.3)];
+    let policy = game.policy(&noisy[0]).unwrap();
+    let steps = policy.offsets().iter().zip(policy.precisions());
+    let density = steps.map(|(offset, precision)| {
+        (precision / std::f64::consts::TAU).determinant().ln() - offset.dot(&(precision * offset))
+    });
+    assert_near(
+        game.log_likelihood(&noisy, Objective::Local).unwrap().mean,
+        0.5 * density.sum::<f64>(),
+        1e-10,
+    );
+}
+
+#[test]
 fn an_agents_policy_is_its_best_response() {
     // At the last step nobody reacts any more, so the mean action must be a stationary point of one's own reward.
     let mut game = Game::builder();

@@ -1,5 +1,10 @@
 //! The named games against independent values, and the solver and the fit on them.
 
+mod effort;
+mod fitting;
 mod golden;
+mod hard;
 mod paper;
+mod planning;
+mod starts;
 mod support;

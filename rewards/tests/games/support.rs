@@ -1,4 +1,8 @@
 use gscioc_rewards::games::{self, NamedGame};
+use gscioc_runtime::prelude::*;
+use gscioc_runtime::{Error, Solution, Unsolved};
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
 pub fn named(name: &str) -> NamedGame {
     games::by_name(name).unwrap()
@@ -23,4 +27,38 @@ pub fn assert_close(
     for (index, (actual, expected)) in actual.iter().zip(&expected).enumerate() {
         assert!((actual - expected).abs() <= bound, "{what}[{index}] is {actual}, not {expected}");
     }
+}
+
+pub fn solved(name: &str) -> (NamedGame, Solution) {
+    let named = named(name);
+    let solution = named.game.solve(&named.start, named.steps).unwrap();
+    (named, solution)
+}
+
+#[track_caller]
+pub fn unsolved(result: Result<Solution, Error>) -> Unsolved {
+    match result {
+        Err(Error::Unsolved(unsolved)) => *unsolved,
+        other => panic!("expected a failed solve, not {:?}", other.map(|solution| solution.report().clone())),
+    }
+}
+
+pub fn states(trajectory: &Trajectory) -> Vec<f64> {
+    trajectory.states().to_vec().concat()
+}
+
+/// Checks the definition of a solution by a fresh pass, which has no regulariser.
+#[track_caller]
+pub fn assert_is_solution(game: &Game, solution: &Solution) {
+    let policy = game.policy(solution.trajectory()).unwrap();
+    assert!(policy.offsets().iter().all(|offset| offset.amax() < 1e-8));
+    assert!(policy.precisions().iter().all(|precision| precision.clone().cholesky().is_some()));
+}
+
+/// Scenarios whose starts are uniform within `spread` of the named one.
+pub fn around(named: &NamedGame, spread: f64, count: usize) -> Vec<Scenario> {
+    let mut random = ChaCha8Rng::seed_from_u64(2026);
+    let mut start =
+        || named.start.iter().map(|number| number + random.random_range(-spread..spread)).collect::<Vec<_>>();
+    (0..count).map(|_| Scenario::new(&start(), named.steps)).collect()
 }
