@@ -3,9 +3,10 @@
 use egg::Id;
 
 use crate::differentiate::{Direction, cuts, entries, pull_back};
-use crate::graph::MAX_NODES;
+use crate::graph::{MAX_NODES, MAX_STEPS};
 use crate::optimise::{Costs, Effort, Job, optimise};
 use crate::rules::Scope;
+use crate::sigmoids::load_sharing_sigmoids;
 use crate::{Graph, Input, Op, Program, TooLarge};
 
 /// How often to differentiate.
@@ -53,7 +54,7 @@ const BRIEF: Effort = Effort { patience: 2, visits: 8_000 };
 /// Differentiates the classes `rows` by their variables.
 ///
 /// # Errors
-/// If the derivatives pass a fixed number of nodes.
+/// If the derivatives pass a fixed size.
 pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, TooLarge> {
     let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
     let exact = is_exact(&scalar, &kinds, order);
@@ -64,10 +65,13 @@ pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, Too
     let mut all = Graph::default();
     let mut roots = Vec::new();
     for job in [&scalar, &lanes, &by_params.1, &by_variables.1] {
-        let classes = job.program.load(|_, node| all.make(node));
+        let classes = load_sharing_sigmoids(&job.program, &mut all);
         roots.extend(job.outputs().iter().map(|&root| classes[usize::from(root)]));
     }
     let program = Program::of(&all, &mut roots);
+    if program.ids().len() > MAX_STEPS {
+        return Err(TooLarge);
+    }
     let mut roots = roots.into_iter();
     Ok(Expansion {
         program,

@@ -17,6 +17,9 @@ pub const MAX_VARIABLES: usize = u128::BITS as usize;
 /// Differentiation stops at this many nodes, which bounds its time on every machine alike.
 pub(crate) const MAX_NODES: usize = 40_000;
 
+/// The most steps in a finished program. rustc takes some seconds to check that many.
+pub(crate) const MAX_STEPS: usize = 15_000;
+
 /// The derivatives would take too long to compile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -24,7 +27,7 @@ pub struct TooLarge;
 
 impl fmt::Display for TooLarge {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "the derivatives take more than {MAX_NODES} operations")
+        write!(out, "the derivatives take more than {MAX_STEPS} steps, or {MAX_NODES} before simplifying")
     }
 }
 

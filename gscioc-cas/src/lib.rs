@@ -26,6 +26,7 @@ mod node;
 mod optimise;
 mod program;
 mod rules;
+mod sigmoids;
 
 pub use egg::Id;
 pub use expansion::{Entry, Expansion, Order, expand};

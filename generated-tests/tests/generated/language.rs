@@ -177,6 +177,14 @@ checked! {
         0.01 * form[(0, 0)] + (stacked * Matrix2::from_columns(&[w, q])).trace() + stacked.determinant() * stacked.m21
     }
 
+    #[dynamics]
+    fn sizes_from_declared_types(#[state] v: SVector<f64, 3>) -> SVector<f64, 3> {
+        let mut m: SMatrix<f64, 3, 3> = SMatrix::identity();
+        let waves: [f64; 3] = std::array::from_fn(|i| v[i].sin());
+        m[(0, 2)] = Vector3::dot(&v, &Vector3::from(waves));
+        SVector::from_fn(|i, _| (m * v)[i] * waves[2 - i])
+    }
+
     #[reward]
     fn no_variable_matters(#[state] _x: f64, #[param] k: f64) -> f64 {
         k.exp()

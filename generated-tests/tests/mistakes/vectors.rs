@@ -67,8 +67,8 @@ fn unstated_size(#[state] v: Vector2<f64>) -> f64 {
 
 #[reward]
 fn unstated_length(#[state] v: Vector2<f64>) -> f64 {
-    let a: [f64; 2] = std::array::from_fn(|i| v[i]);
-    a[0]
+    let [a, b] = std::array::from_fn(|i| v[i]);
+    a * b
 }
 
 #[reward]
@@ -79,6 +79,12 @@ fn filter(#[state] v: Vector2<f64>) -> f64 {
 #[reward]
 fn zero_step(#[state] v: Vector2<f64>) -> f64 {
     v.iter().step_by(0).sum()
+}
+
+#[reward]
+fn map_with_an_effect(#[state] v: Vector2<f64>) -> f64 {
+    let mut k = 1.0;
+    v.iter().map(|x| { k *= x; k }).rev().sum()
 }
 
 fn main() {}

@@ -1,5 +1,6 @@
 //! Prints steps of a program as `let` statements.
 
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use gscioc_cas::{Function, Id, Op, Program};
@@ -64,7 +65,7 @@ impl<'a> Printer<'a> {
 
     /// Prints what `roots` need. As soon as the root at some position has a name, `finished` may add code.
     pub fn print(&mut self, roots: &[Id], mut finished: impl FnMut(&mut String, usize, &str)) {
-        let steps = self.program.needed(roots, |id| (self.given)(id).is_some());
+        let mut steps = self.program.needed(roots, |id| (self.given)(id).is_some());
         // Counting a root twice gives it a name.
         roots.iter().for_each(|&root| self.uses[usize::from(root)] += 2);
         for &step in steps.iter().rev().filter(|&&step| (self.given)(step).is_none()) {
@@ -72,15 +73,28 @@ impl<'a> Printer<'a> {
             let uses = if self.program[step].op == Op::Neg { self.uses[usize::from(step)] } else { 1 };
             self.program[step].operands().iter().for_each(|&operand| self.uses[usize::from(operand)] += uses);
         }
-        let mut waiting: Vec<(Id, usize)> = roots.iter().copied().zip(0..).collect();
-        waiting.sort_by(|a, b| b.cmp(a));
+        let mut waiting: BTreeMap<Id, Vec<usize>> = BTreeMap::new();
+        roots
+            .iter()
+            .enumerate()
+            .for_each(|(position, &root)| waiting.entry(root).or_default().push(position));
+        // A library call spills every register, so those go first, while few numbers are alive.
+        let calls: Vec<Id> = steps.iter().copied().filter(|&step| self.is_library_call(step)).collect();
+        let early = self.program.needed(&calls, |id| (self.given)(id).is_some());
+        steps.sort_by_key(|step| early.binary_search(step).is_err());
         for (position, &step) in steps.iter().enumerate() {
             self.step(step, &steps[position..]);
-            while let Some((_, position)) = waiting.pop_if(|(root, _)| *root == step) {
+            for position in waiting.remove(&step).unwrap_or_default() {
                 let text = self.operand(step, Tightness::Branch);
                 finished(&mut self.code, position, &text);
             }
         }
+    }
+
+    fn is_library_call(&self, step: Id) -> bool {
+        use Function::{Abs, Max, Min, Signum, Sqrt};
+        let is_call = matches!(self.program[step].op, Op::Call(function) if !matches!(function, Abs | Max | Min | Signum | Sqrt));
+        is_call && matches!(self.dialect, Dialect::Scalar { .. })
     }
 
     fn step(&mut self, step: Id, later: &[Id]) {
@@ -97,7 +111,10 @@ impl<'a> Printer<'a> {
         let width =
             if matches!(self.dialect, Dialect::Lanes { .. }) { 4 * INLINE_WIDTH } else { INLINE_WIDTH };
         let inlined = is_free
-            || self.uses[usize::from(step)] == 1 && text.len() <= width && tightness > Tightness::Branch;
+            || self.uses[usize::from(step)] == 1
+                && text.len() <= width
+                && tightness > Tightness::Branch
+                && !self.is_library_call(step);
         self.texts[usize::from(step)] = Some(if inlined {
             (text, tightness)
         } else {

@@ -47,11 +47,11 @@ impl<'a> Machine<'a> {
         }
     }
 
-    pub(super) fn call(&mut self, call: &'a ExprCall) -> Flow<Value<'a>> {
+    pub(super) fn call(&mut self, call: &'a ExprCall, declared: Option<Shape>) -> Flow<Value<'a>> {
         let function = self.evaluate(&call.func)?;
         let values = self.evaluate_all(&call.args)?;
         let operands = values.into_iter().zip(call.args.iter().map(|argument| argument as At));
-        self.invoke_with(&function, operands.collect(), &call.func)
+        self.invoke_with(&function, operands.collect(), declared, &call.func)
     }
 
     pub(super) fn invoke(
@@ -60,13 +60,14 @@ impl<'a> Machine<'a> {
         arguments: Vec<Value<'a>>,
         at: At,
     ) -> Flow<Value<'a>> {
-        self.invoke_with(function, arguments.into_iter().map(|value| (value, at)).collect(), at)
+        self.invoke_with(function, arguments.into_iter().map(|value| (value, at)).collect(), None, at)
     }
 
     fn invoke_with(
         &mut self,
         function: &Value<'a>,
         arguments: Vec<(Value<'a>, At)>,
+        declared: Option<Shape>,
         at: At,
     ) -> Flow<Value<'a>> {
         match function {
@@ -74,7 +75,7 @@ impl<'a> Machine<'a> {
                 self.inline(helper, arguments.into_iter().map(|(value, _)| value).collect(), at)
             }
             Value::Outside(expr) => match &**expr {
-                Expr::Path(path) => self.call_path(path, arguments),
+                Expr::Path(path) => self.call_path(path, arguments, declared),
                 _ => unknown_function(at),
             },
             other => other.mismatch("a function", at),
@@ -107,7 +108,7 @@ impl<'a> Machine<'a> {
                             machine.bind(&argument.pat, value)?;
                         }
                     }
-                    machine.block(&function.block)?
+                    machine.body(&function.block, output)?
                 }
             };
             match output {
@@ -163,7 +164,12 @@ impl<'a> Machine<'a> {
     }
 
     /// `sigmoid(x)`, `f64::sin(x)`, `Vector2::new(x, y)` and the like.
-    fn call_path(&mut self, path: &ExprPath, mut arguments: Vec<(Value<'a>, At)>) -> Flow<Value<'a>> {
+    fn call_path(
+        &mut self,
+        path: &ExprPath,
+        mut arguments: Vec<(Value<'a>, At)>,
+        declared: Option<Shape>,
+    ) -> Flow<Value<'a>> {
         let mut segments = path.path.segments.iter().rev();
         let Some(last) = segments.next() else { return unknown_function(path) };
         let owner = match path.qself.as_ref().map(|owner| &*owner.ty) {
@@ -193,17 +199,28 @@ impl<'a> Machine<'a> {
         }
         call.arguments = arguments;
         if name == "from_fn" && owner.ident == "array" {
-            return mistake(
-                path,
-                "the length of this array is not known here; fill `[0.0; N]` in a `for` loop",
-            );
+            return self.array_from_fn(declared, &call);
         }
-        match dimensions(owner, self)? {
-            Some(dimensions) => self.construct(dimensions, &call),
-            None => match self.alias(&owner.ident.clone().into()) {
-                Some(Shape::Matrix(rows, columns)) => self.construct([Some(rows), Some(columns)], &call),
-                _ => unknown_function(path),
-            },
+        let of = |shape| {
+            if let Some(Shape::Matrix(rows, columns)) = shape {
+                Some([Some(rows), Some(columns)])
+            } else {
+                None
+            }
+        };
+        let dimensions = match dimensions(owner, self)? {
+            Some(partial) if partial.contains(&None) => of(declared).or(Some(partial)),
+            stated => stated.or_else(|| of(self.alias(&owner.ident.clone().into()))),
+        };
+        match (dimensions, call.arguments.first()) {
+            (None, _) => unknown_function(path),
+            // `Vector2::dot(&a, &b)`
+            (_, Some((Value::Matrix(receiver), _))) if !name.starts_with("from") => {
+                let receiver = receiver.clone();
+                call.arguments.remove(0);
+                self.matrix_method(&receiver, &call)
+            }
+            (Some(dimensions), _) => self.construct(dimensions, &call),
         }
     }
 }

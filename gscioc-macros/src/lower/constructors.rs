@@ -61,6 +61,19 @@ impl<'a> Machine<'a> {
         }))
     }
 
+    /// `std::array::from_fn`
+    pub(super) fn array_from_fn(&mut self, declared: Option<Shape>, call: &Call<'a, '_>) -> Flow<Value<'a>> {
+        let Some(Shape::Array(_, length)) = declared else {
+            return mistake(
+                call.at,
+                "the length is not known here; state it, as in `let a: [f64; 3] = from_fn(..);`",
+            );
+        };
+        let [(function, at)] = call.exactly()?;
+        let items = (0..length).map(|index| self.invoke(function, vec![Value::Integer(index as i64)], at));
+        items.collect::<Flow<_>>().map(Value::Array)
+    }
+
     /// The size, where the type leaves it to the arguments.
     fn complete(&mut self, dimensions: [Option<usize>; 2], call: &Call<'a, '_>) -> Flow<(usize, usize)> {
         let listed = match (call.name, &call.arguments[..]) {

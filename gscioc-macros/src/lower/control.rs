@@ -193,8 +193,8 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// Whether a branch left a value untouched.
-fn is_same<'a>(first: &Value<'a>, second: &Value<'a>) -> bool {
+/// Whether a value was left untouched.
+pub fn is_same<'a>(first: &Value<'a>, second: &Value<'a>) -> bool {
     use Value::*;
     match (first, second) {
         (Number(a), Number(b)) | (Truth(a), Truth(b)) => a == b,
@@ -205,6 +205,7 @@ fn is_same<'a>(first: &Value<'a>, second: &Value<'a>) -> bool {
         (Array(a), Array(b)) | (Tuple(a), Tuple(b)) | (Sequence(a), Sequence(b)) => Rc::ptr_eq(a, b),
         (Helper(a), Helper(b)) => Rc::ptr_eq(a, b),
         (Outside(a), Outside(b)) => Rc::ptr_eq(a, b),
+        (Unset, Unset) => true,
         _ => false,
     }
 }

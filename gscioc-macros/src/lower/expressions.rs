@@ -20,6 +20,11 @@ const EXPRESSION_STEPS: usize = 10;
 
 impl<'a> Machine<'a> {
     pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Flow<Value<'a>> {
+        self.nested(|machine| machine.dispatch(expr))
+    }
+
+    /// Counts one level of depth.
+    pub(super) fn nested(&mut self, run: impl FnOnce(&mut Self) -> Flow<Value<'a>>) -> Flow<Value<'a>> {
         if self.depth == limits::DEPTH {
             let message = format!(
                 "expressions and calls nest more than {} deep; replace recursion by `for`, and name parts with `let`",
@@ -29,7 +34,7 @@ impl<'a> Machine<'a> {
         }
         self.spend(EXPRESSION_STEPS)?;
         self.depth += 1;
-        let value = self.dispatch(expr);
+        let value = run(self);
         self.depth -= 1;
         value
     }
@@ -63,7 +68,7 @@ impl<'a> Machine<'a> {
             Expr::Break(jump) if jump.label.is_none() => self.leave(Target::Break, &None),
             Expr::Continue(jump) if jump.label.is_none() => self.leave(Target::Continue, &None),
             Expr::Closure(closure) => Ok(self.closure(closure)),
-            Expr::Call(call) => self.call(call),
+            Expr::Call(call) => self.call(call, None),
             Expr::MethodCall(call) => self.method_call(call),
             _ => refuse(expr),
         }

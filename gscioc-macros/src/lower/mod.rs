@@ -104,8 +104,9 @@ impl<'a> Machine<'a> {
                 self.bind(&written.pat, value)?;
             }
         }
-        let result =
-            self.arriving(Target::Return, self.function, |machine| machine.block(&function.block))?;
+        let result = self.arriving(Target::Return, self.function, |machine| {
+            machine.body(&function.block, &function.sig.output)
+        })?;
         let at: At = function.block.stmts.last().map_or(self.function, |last| last as At);
         let mut rows = Vec::new();
         self.conform(result, &signature.result, at)?.flatten(&mut rows);

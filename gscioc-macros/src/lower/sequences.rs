@@ -6,6 +6,7 @@ use std::rc::Rc;
 use gscioc_cas::Op;
 use syn::{BinOp, Expr, ExprRange, RangeLimits};
 
+use super::control::is_same;
 use super::methods::Call;
 use super::{At, Flow, Machine, Value, mistake};
 use crate::limits;
@@ -82,15 +83,7 @@ impl<'a> Machine<'a> {
                     .into_iter()
                     .try_fold(start.clone(), |total, item| self.invoke(function, vec![total, item], at));
             }
-            "map" => {
-                let [(function, at)] = call.exactly()?;
-                let mapped = each.map(|item| self.invoke(function, vec![item], at)).collect::<Flow<_>>()?;
-                return if let Value::Array(_) = receiver {
-                    Value::Array(mapped).bounded(call.at)
-                } else {
-                    Ok(Value::Sequence(mapped))
-                };
-            }
+            "map" => return self.map(receiver, &items, call),
             "iter" | "into_iter" => items.clone(),
             "rev" => each.rev().collect(),
             "skip" => each.skip(count(0)?).collect(),
@@ -106,6 +99,22 @@ impl<'a> Machine<'a> {
             }
             _ => return call.unknown(&receiver.describe(), KNOWN),
         }))
+    }
+
+    fn map(&mut self, receiver: &Value<'a>, items: &[Value<'a>], call: &Call<'a, '_>) -> Flow<Value<'a>> {
+        let [(function, at)] = call.exactly()?;
+        self.spend(self.store.len())?;
+        let before = self.store.clone();
+        let mapped =
+            items.iter().map(|item| self.invoke(function, vec![item.clone()], at)).collect::<Flow<_>>()?;
+        match receiver {
+            Value::Array(_) => Value::Array(mapped).bounded(call.at),
+            // Rust would make these calls later, perhaps in another order or not at all.
+            _ if before.iter().zip(&self.store).any(|(before, after)| !is_same(before, after)) => {
+                mistake(at, "a closure in `map` cannot change a variable; write a `for` loop")
+            }
+            _ => Ok(Value::Sequence(mapped)),
+        }
     }
 
     fn total(&mut self, items: &[Value<'a>], call: &Call<'a, '_>) -> Flow<Value<'a>> {

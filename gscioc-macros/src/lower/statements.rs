@@ -1,6 +1,6 @@
 //! Blocks, `let` and patterns.
 
-use syn::{Block, Expr, Item, Pat, Stmt, Type};
+use syn::{Block, Expr, Item, Pat, ReturnType, Stmt, Type};
 
 use super::outside::note;
 use super::scope::{Meaning, name};
@@ -9,14 +9,33 @@ use crate::shape::{Names, Shape};
 
 impl<'a> Machine<'a> {
     pub(super) fn block(&mut self, block: &'a Block) -> Flow<Value<'a>> {
+        self.body(block, &ReturnType::Default)
+    }
+
+    /// A block whose type may be declared.
+    pub(super) fn body(&mut self, block: &'a Block, output: &ReturnType) -> Flow<Value<'a>> {
         self.scoped(|machine| {
             machine.scope.define_items(block);
-            let mut last = Value::unit();
-            for statement in &block.stmts {
-                last = machine.statement(statement)?;
+            let Some((last, others)) = block.stmts.split_last() else { return Ok(Value::unit()) };
+            others.iter().try_for_each(|statement| machine.statement(statement).map(drop))?;
+            match (last, output) {
+                (Stmt::Expr(expr @ Expr::Call(_), None), ReturnType::Type(_, ty)) => {
+                    machine.evaluate_as(expr, ty)
+                }
+                _ => machine.statement(last),
             }
-            Ok(last)
         })
+    }
+
+    /// A constructor such as `SVector::zeros()` takes its size from the declared type.
+    fn evaluate_as(&mut self, expr: &'a Expr, ty: &Type) -> Flow<Value<'a>> {
+        match expr {
+            Expr::Call(call) => self.nested(|machine| {
+                let shape = Shape::read(ty, machine).ok().flatten();
+                machine.call(call, shape)
+            }),
+            _ => self.evaluate(expr),
+        }
     }
 
     /// Names defined by `run` end with it.
@@ -38,7 +57,10 @@ impl<'a> Machine<'a> {
                             "`let … else` is not supported; use a pattern that always matches",
                         );
                     }
-                    Some(init) => self.evaluate(&init.expr)?,
+                    Some(init) => match &local.pat {
+                        Pat::Type(typed) => self.evaluate_as(&init.expr, &typed.ty)?,
+                        _ => self.evaluate(&init.expr)?,
+                    },
                     None => Value::Unset,
                 };
                 self.bind(&local.pat, value)?;
