@@ -177,6 +177,16 @@ checked! {
         0.01 * form[(0, 0)] + (stacked * Matrix2::from_columns(&[w, q])).trace() + stacked.determinant() * stacked.m21
     }
 
+    #[reward]
+    fn parts_of_matrices(#[state] m: SMatrix<f64, 2, 3>, #[param] p: [f64; 4]) -> f64 {
+        let (by_rows, by_columns) = (Matrix2::from_row_slice(&p), Matrix2::from_column_slice(&p));
+        let block = (m.fixed_columns::<2>(1) * by_rows).component_div(&by_columns).scale(m[3]).unscale(p[0]);
+        let corner = m.fixed_view::<1, 2>(1, 0) * block;
+        let columns: f64 = m.column_iter().map(|column| column.product()).sum();
+        let whole = (1 - m.ncols() as i32).abs().pow(2).min(3).max(m.nrows() as i32);
+        corner[1] * m.row(0).min() + columns * (0.01 * m.magnitude()).to_degrees() * f64::from(whole)
+    }
+
     #[dynamics]
     fn sizes_from_declared_types(#[state] v: SVector<f64, 3>) -> SVector<f64, 3> {
         let mut m: SMatrix<f64, 3, 3> = SMatrix::identity();
