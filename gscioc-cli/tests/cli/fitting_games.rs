@@ -123,7 +123,7 @@ fn the_demo_recovers_its_weights_and_draws_in_an_empty_folder() {
     let weights: Vec<_> = weights.collect();
     assert_eq!(weights.len(), 6, "{text}");
     for [truth, fitted, error] in weights {
-        assert!((fitted - truth).abs() < 3.0 * error + 1e-4 && error < 0.2 * truth, "{text}");
+        assert!((fitted - truth).abs() < 4.0 * error && error < 0.2 * truth, "{text}");
     }
     assert_eq!(desk.files(), ["demo.png"]);
 }

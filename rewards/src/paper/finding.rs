@@ -31,11 +31,13 @@ impl Finding {
     }
 
     pub fn verdict(&self) -> Option<Verdict> {
-        let allowed = &self.paper.as_ref()?.allowed;
-        let gap = f64::max(allowed.start() - self.value, self.value - allowed.end());
+        let Claim { stated, rounding, .. } = self.paper.as_ref()?;
+        let gap = f64::max(stated.start() - self.value, self.value - stated.end());
+        let (margin, scatter) = (self.margin.unwrap_or(0.0), self.scatter().unwrap_or(0.0));
         Some(match gap {
-            _ if gap <= self.margin.unwrap_or(0.0) => Verdict::Agrees,
-            _ if gap <= self.scatter().unwrap_or(0.0) => Verdict::WithinScatter,
+            _ if gap <= margin => Verdict::Agrees,
+            _ if gap <= margin + rounding => Verdict::AgreesRounded,
+            _ if gap <= scatter + rounding => Verdict::WithinScatter,
             _ => Verdict::Differs,
         })
     }
@@ -46,7 +48,9 @@ impl Finding {
 pub enum Verdict {
     /// It is within the confidence interval.
     Agrees,
-    /// It is outside, but a single run could give it.
+    /// It is outside, but is what ours comes to with as few digits.
+    AgreesRounded,
+    /// It is further off, but a single run could give it.
     WithinScatter,
     Differs,
 }
@@ -55,23 +59,25 @@ pub enum Verdict {
 #[derive(Clone, Debug)]
 pub struct Claim {
     pub text: String,
-    allowed: RangeInclusive<f64>,
+    stated: RangeInclusive<f64>,
+    /// Half a unit of the last digit given.
+    rounding: f64,
 }
 
 impl Claim {
     /// A number that the paper gives to one decimal.
     pub(super) fn rounded(value: f64) -> Self {
-        Self { text: format!("{value:.1}"), allowed: value - 0.05..=value + 0.05 }
+        Self { text: format!("{value:.1}"), stated: value..=value, rounding: 0.05 }
     }
 
     /// The range of the paper's three runs, to three decimals.
     pub(super) fn between([low, high]: [f64; 2]) -> Self {
-        Self { text: format!("{low:.3} to {high:.3}"), allowed: low - 0.0005..=high + 0.0005 }
+        Self { text: format!("{low:.3} to {high:.3}"), stated: low..=high, rounding: 0.0005 }
     }
 
     /// A claim in words, with our reading of it.
-    pub(super) fn words(text: &str, allowed: RangeInclusive<f64>) -> Self {
-        Self { text: text.to_owned(), allowed }
+    pub(super) fn words(text: &str, stated: RangeInclusive<f64>) -> Self {
+        Self { text: text.to_owned(), stated, rounding: 0.0 }
     }
 }
 
@@ -147,7 +153,8 @@ mod tests {
             let (key, quantity, paper) = (String::new(), String::new(), Some(Claim::rounded(1.9)));
             Finding { key, experiment: "", quantity, value, margin: Some(0.01), paper }.verdict().unwrap()
         };
-        assert_eq!([1.845, 1.955].map(verdict), [Verdict::Agrees; 2]);
+        assert_eq!([1.895, 1.905].map(verdict), [Verdict::Agrees; 2]);
+        assert_eq!([1.845, 1.955].map(verdict), [Verdict::AgreesRounded; 2]);
         assert_eq!([1.81, 1.99].map(verdict), [Verdict::WithinScatter; 2]);
         assert_eq!([1.8, 2.0, f64::NAN].map(verdict), [Verdict::Differs; 3]);
     }

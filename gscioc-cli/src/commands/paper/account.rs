@@ -35,14 +35,19 @@ impl Account<'_> {
             )?;
             experiment.iter().try_for_each(|finding| write_finding(out, finding))?;
         }
-        let count =
-            |verdict| self.findings.iter().filter(|finding| finding.verdict() == Some(verdict)).count();
-        let [agree, near, differ] = [Verdict::Agrees, Verdict::WithinScatter, Verdict::Differs].map(count);
-        writeln!(out, "\nOf the paper's results, as it rounds them, {agree} lie within our interval.")?;
-        writeln!(
-            out,
-            "Outside it, but within the scatter of one run (*): {near}. Further off (**): {differ}."
-        )?;
+        writeln!(out, "\nThe paper's results against ours:")?;
+        for (verdict, meaning) in [
+            (Verdict::Agrees, "lie within our interval"),
+            (
+                Verdict::AgreesRounded,
+                "lie outside it, and agree only once ours are rounded as the paper's are",
+            ),
+            (Verdict::WithinScatter, "differ even then, but by no more than single runs do"),
+            (Verdict::Differs, "differ by more"),
+        ] {
+            let count = self.findings.iter().filter(|finding| finding.verdict() == Some(verdict)).count();
+            writeln!(out, "  {:2} {count:2} {meaning}", mark(verdict))?;
+        }
         self.write_timings(out)
     }
 
@@ -77,6 +82,7 @@ impl Account<'_> {
                 "paper": finding.paper.as_ref().map(|claim| &claim.text),
                 "verdict": finding.verdict().map(|verdict| match verdict {
                     Verdict::Agrees => "agrees",
+                    Verdict::AgreesRounded => "agrees_rounded",
                     Verdict::WithinScatter => "within_scatter",
                     Verdict::Differs => "differs",
                 }),
@@ -106,13 +112,18 @@ impl Account<'_> {
 fn write_finding(out: &mut dyn Write, finding: &Finding) -> io::Result<()> {
     let [margin, scatter] = [(finding.margin, 4), (finding.scatter(), 3)]
         .map(|(reach, digits)| reach.map_or(String::new(), |reach| format!("± {reach:.digits$}")));
-    let mark = match finding.verdict() {
-        Some(Verdict::WithinScatter) => " *",
-        Some(Verdict::Differs) => " **",
-        Some(Verdict::Agrees) | None => "",
-    };
-    let paper = finding.paper.as_ref().map_or(String::new(), |claim| format!("{}{mark}", claim.text));
+    let mark = finding.verdict().map_or("", mark);
+    let paper = finding.paper.as_ref().map_or(String::new(), |claim| format!("{} {mark}", claim.text));
     write_row(out, [&finding.quantity, &format!("{:.3}", finding.value), &margin, &scatter, &paper], false)
+}
+
+fn mark(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Agrees => "",
+        Verdict::AgreesRounded => "~",
+        Verdict::WithinScatter => "*",
+        Verdict::Differs => "**",
+    }
 }
 
 fn write_row(
