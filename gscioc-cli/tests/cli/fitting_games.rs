@@ -80,6 +80,7 @@ fn a_table_saved_another_way_gives_the_same_fit() {
         format!("{header}\n{}", rows.lines().rev().collect::<Vec<_>>().join("\n")),
         table.lines().map(|line| reversed(line) + "\n").collect(),
         table.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
+        format!("```csv\n{header}\n-,-,m,m,m,m,m,m,m,m\n{rows}```\n"),
         table.repeat(2),
     ];
     let clean = fitted(&table);

@@ -51,7 +51,7 @@ impl NumberTable {
             let mut text = text.to_owned();
             if let Some(comment) = comment(&text) {
                 table.commented_rows.extend(is_row(comment).then_some(line));
-            } else if text != header.text {
+            } else if text != header.text && !is_decoration(&text, table.rows.is_empty()) {
                 if !header.separator.split(&text, &mut ranges) {
                     join_quoted(&mut lines, line, header.separator, &mut text)?;
                 }
@@ -126,6 +126,11 @@ impl Header {
         let numbers = self.wanted.iter().map(number).collect::<Result<_, _>>()?;
         Ok(NumberRow { line, label: cell::id(cell(self.label)).into_owned(), numbers })
     }
+}
+
+/// A Markdown fence, or a row of units or dashes that `follows_header`.
+fn is_decoration(text: &str, follows_header: bool) -> bool {
+    text.trim_start().starts_with("```") || (follows_header && !text.contains(|c: char| c.is_ascii_digit()))
 }
 
 /// Whether a line is mostly numbers.
