@@ -20,7 +20,7 @@ pub(super) fn fit(targets: &[Target<'_>], response: &Response, society: Society)
         targets.iter().map(|target| cues(target.agent, society).collect()).collect();
     // Weights are drawn towards zero, which is constant velocity, and the more so the fewer the examples.
     let positions: usize = targets.iter().map(|target| target.offsets.len()).sum();
-    let ridge = 2e-4 * positions as f64 + 2.0 * response.0.len() as f64;
+    let ridge = 2e-4 * positions as f64 + 5.0 * response.0.len() as f64;
 
     let mut weights = vec![Shift::default(); count];
     for _ in 0..ROUNDS {

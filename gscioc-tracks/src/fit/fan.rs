@@ -6,7 +6,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::evenly;
 use super::response::{Normal, Response, distance_weight};
-use crate::forecast::{Fan, Fans, Scale, Shift, draw};
+use crate::forecast::{Fan, Fans, Scale, Shift, draw, fan_size, is_standing};
+use crate::window::Motion;
 
 const SPOKES: usize = 20;
 const ROUNDS: usize = 25;
@@ -19,10 +20,10 @@ const DRAWN_CASES: usize = 100;
 pub(super) struct Case<'a> {
     pub errors: &'a [Vector2<f64>],
     pub scale: Scale,
-    pub standing: bool,
+    pub motion: &'a Motion,
 }
 
-/// Errors, and the scale on each axis at the end of the horizon.
+/// Errors, and the size of the fan on each axis.
 type Scaled<'a> = (&'a [Vector2<f64>], Vector2<f64>);
 
 pub(super) fn fit(cases: &[Case<'_>], response: &Response, period: f64) -> Fans {
@@ -36,30 +37,41 @@ pub(super) fn fit(cases: &[Case<'_>], response: &Response, period: f64) -> Fans 
     }
     let unit = unit.solve();
 
+    let longest = cases.iter().map(|case| case.errors.len()).max().unwrap_or(steps);
     let fan = |standing: bool| {
+        let alike: Vec<_> = cases
+            .iter()
+            .filter(|case| is_standing(case.motion) == standing && case.errors.len() == longest)
+            .collect();
+        let mut scaled: Vec<Scaled<'_>> = evenly(alike.iter(), MOST_CASES)
+            .map(|case| (case.errors, fan_size(case.motion, widths(case, steps))))
+            .collect();
+        let usual_widths = mean(alike.iter().map(|case| widths(case, steps)));
+        let usual_size = mean(scaled.iter().map(|case| case.1));
+        let one_scale = unit * usual_widths.component_div(&usual_size);
         let mut random = ChaCha8Rng::seed_from_u64(0);
-        let longest = cases.iter().map(|case| case.errors.len()).max().unwrap_or(steps);
-        let alike: Vec<_> =
-            cases.iter().filter(|case| case.standing == standing && case.errors.len() == longest).collect();
-        let mut real: Vec<Scaled<'_>> =
-            evenly(alike.iter(), MOST_CASES).map(|case| (case.errors, widths(case, steps))).collect();
-        let usual =
-            real.iter().map(|case| case.1).sum::<Vector2<f64>>().add_scalar(0.5) / (real.len() + 1) as f64;
-        let drawn: Vec<Vec<_>> =
-            (0..DRAWN_CASES).map(|_| response.offsets(unit * draw(&mut random) * usual).collect()).collect();
-        real.extend(drawn.iter().map(|errors| (&errors[..], usual)));
-        quantise(&real, response, unit)
+        let drawn: Vec<Vec<_>> = (0..DRAWN_CASES)
+            .map(|_| response.offsets(unit * draw(&mut random) * usual_widths).collect())
+            .collect();
+        scaled.extend(drawn.iter().map(|errors| (&errors[..], usual_size)));
+        quantise(&scaled, response, one_scale)
     };
     Fans { standing: fan(true), moving: fan(false), unit }
 }
 
+/// The mean of some lengths and of half a metre, which stands in when there are none.
+fn mean(lengths: impl ExactSizeIterator<Item = Vector2<f64>>) -> Vector2<f64> {
+    let count = (lengths.len() + 1) as f64;
+    lengths.sum::<Vector2<f64>>().add_scalar(0.5) / count
+}
+
 /// Lloyd's method from a sunflower of spokes: give each case to its best spoke, then move each spoke to the
 /// median of its cases.
-fn quantise(cases: &[Scaled<'_>], response: &Response, unit: Shift) -> Fan {
+fn quantise(cases: &[Scaled<'_>], response: &Response, one_scale: Shift) -> Fan {
     const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
     let seed =
         |index: f64| Vector2::new((index * GOLDEN_ANGLE).cos(), (index * GOLDEN_ANGLE).sin()) * index.sqrt();
-    let mut fan: Fan = (0..SPOKES).map(|index| unit * (0.6 * seed(index as f64))).collect();
+    let mut fan: Fan = (0..SPOKES).map(|index| one_scale * (0.6 * seed(index as f64))).collect();
     for _ in 0..ROUNDS {
         let paths = paths(&fan, response);
         let mut normals: Vec<Option<Normal>> = vec![None; SPOKES];

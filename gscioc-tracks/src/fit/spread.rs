@@ -19,9 +19,12 @@ pub(super) fn fit(misses: &[Miss<'_>], period: f64) -> Spread {
     let count = misses.len() as f64;
     let column = |feature: usize| misses.iter().map(move |miss| miss.features[feature]);
     let means: Vec<f64> = (0..FEATURES.len()).map(|feature| column(feature).sum::<f64>() / count).collect();
-    let ranges: Vec<[f64; 2]> = (0..FEATURES.len())
+    let mut ranges: Vec<[f64; 2]> = (0..FEATURES.len())
         .map(|feature| column(feature).fold([f64::MAX, f64::MIN], |[low, high], x| [low.min(x), high.max(x)]))
         .collect();
+    // The few fastest tell too little of their speed, so the rule for speeds beyond the range takes over sooner.
+    let mut speeds: Vec<f64> = column(0).collect();
+    ranges[0][1] = *speeds.select_nth_unstable_by(misses.len() * 95 / 100, f64::total_cmp).1;
     // The first input is constant. The others are centred, so that the prior can treat them alike.
     let inputs: Vec<Vec<f64>> = (misses.iter())
         .map(|miss| {

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::examples::Examples;
 use super::response::Response;
 use super::{blend, fan, mean_length, spread, weights};
-use crate::forecast::{Blend, Games, Habits, Parameters, Play, Shift, Society, features, is_standing};
+use crate::forecast::{Blend, Games, Habits, Parameters, Play, Shift, Society, features};
 use crate::{Kind, ModelError, TrackModel};
 
 /// A model while it is being fitted. Each stage changes some of its numbers, and solves all games again.
@@ -95,7 +95,7 @@ impl<'a> Trainee<'a> {
             let case = |(index, miss): (usize, &spread::Miss<'_>)| fan::Case {
                 errors: &self.errors[index],
                 scale: spread.scale(&miss.features),
-                standing: is_standing(&self.examples.agent(index).motion),
+                motion: &self.examples.agent(index).motion,
             };
             let cases: Vec<_> = range.clone().zip(&misses).map(case).collect();
             let samples = fan::fit(&cases, &self.response(kind, range)?, period);

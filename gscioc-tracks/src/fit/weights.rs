@@ -54,7 +54,7 @@ pub(super) fn fit(
     }
     for (name, (value, held)) in starts {
         // The prior keeps a weight that the recordings say little about near the model's own value.
-        let deviation = if value == 0.0 { 1.0 } else { value.abs() };
+        let deviation = if value == 0.0 { 1.0 } else { 2.0 * value.abs() };
         fitter = if held { fitter.hold(name) } else { fitter.prior(name, value, deviation) };
     }
     let fit = fitter.run()?;

@@ -1,6 +1,7 @@
 //! The other things that an agent may want, from which its samples come.
 
-use rand::{Rng, SeedableRng};
+use nalgebra::Vector2;
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
@@ -11,8 +12,8 @@ use crate::window::Motion;
 /// How far a seed moves a spoke of a fan, in scales.
 const NUDGE: f64 = 0.03;
 
-/// Shifts that between them come close to most futures, the most useful first. Their unit is the scale of the
-/// agent's error at the end of the fitted horizon.
+/// Shifts that between them come close to most futures, the most useful first. Their unit is the agent's
+/// [`fan_size`].
 pub(crate) type Fan = Vec<Shift>;
 
 /// The alternatives for one kind of agent.
@@ -30,14 +31,30 @@ pub(crate) fn is_standing(motion: &Motion) -> bool {
     motion.speed() < 0.3
 }
 
+/// The size of an agent's fan, from the scale of its error at the end of the fitted horizon. The scale tells of
+/// its usual error. A fan must also reach the rare turns and stops, which grow with the speed.
+pub(crate) fn fan_size(motion: &Motion, widths: Vector2<f64>) -> Vector2<f64> {
+    widths.map(|width| (width * motion.speed().max(1.0)).sqrt())
+}
+
 impl Fans {
-    /// The shift of sample `index`: a spoke of the fan while there are any, and then an independent draw.
-    pub fn shift(&self, motion: &Motion, index: usize, independent: bool, random: &mut impl Rng) -> Shift {
+    /// The shifts of an agent's samples: the spokes of its fan unless they are to be `independent`, and then draws.
+    pub fn shifts(
+        &self,
+        motion: &Motion,
+        widths: Vector2<f64>,
+        independent: bool,
+        mut random: ChaCha8Rng,
+    ) -> impl Iterator<Item = Shift> {
         let fan = if is_standing(motion) { &self.standing } else { &self.moving };
-        match fan.get(index).filter(|_| !independent) {
-            Some(&spoke) => spoke + self.unit * (NUDGE * draw(random)),
-            None => self.unit * draw(random),
-        }
+        let size = fan_size(motion, widths);
+        (0..).map(move |index| {
+            let drawn = self.unit * draw(&mut random) * widths;
+            match fan.get(index).filter(|_| !independent) {
+                Some(&spoke) => spoke * size + drawn * Vector2::repeat(NUDGE),
+                None => drawn,
+            }
+        })
     }
 }
 

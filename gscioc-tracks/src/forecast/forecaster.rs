@@ -94,10 +94,8 @@ impl<'a> Forecaster<'a> {
         let habits = most_alike(kinds, agent.motion.kind);
         let scale = habits.spread.scale(&features(agent, best));
         let widths = scale.after(self.fitted_steps as f64 * self.games.period).widths();
-        let mut random = random_stream(sampling.seed, &recording.tracks()[agent.track]);
-        let samples = (0..sampling.count).map(|index| {
-            best + habits.samples.shift(&agent.motion, index, sampling.independent, &mut random) * widths
-        });
-        (scale, [best].into_iter().chain(samples).collect())
+        let random = random_stream(sampling.seed, &recording.tracks()[agent.track]);
+        let samples = habits.samples.shifts(&agent.motion, widths, sampling.independent, random);
+        (scale, [best].into_iter().chain(samples.take(sampling.count).map(|shift| best + shift)).collect())
     }
 }

@@ -10,7 +10,7 @@ mod predictor;
 mod spread;
 
 pub(crate) use extrapolation::{Extrapolation, Noise};
-pub(crate) use fan::{Fan, Fans, is_standing, random_stream};
+pub(crate) use fan::{Fan, Fans, fan_size, is_standing, random_stream};
 pub(crate) use forecaster::{Forecaster, Outlook, Sampling};
 pub(crate) use games::{Games, Path, Play, player, solve_options};
 pub(crate) use intent::{Blend, Shift, Society, cues};

@@ -89,7 +89,7 @@ pub(crate) struct Spread {
 
 impl Spread {
     pub fn scale(&self, features: &[f64; FEATURES.len()]) -> Scale {
-        // Past the top speed of the fit, the squared scale grows in proportion to the speed.
+        // Past the speeds of the fit, the squared scale grows in proportion to the speed.
         let excess = (features[0] - self.effects[FEATURES[0].0].range[1].max(0.0)).max(0.0);
         let mut scale =
             Scale { along: self.base.along + excess, across: self.base.across + excess, ..self.base };
