@@ -6,12 +6,9 @@ use std::ops::Range;
 use nalgebra::Vector2;
 use rayon::prelude::*;
 
-use super::evenly;
+use super::{FitOptions, evenly};
 use crate::window::{Observed, View, Window, anchors};
 use crate::{Kind, ModelError, Recording};
-
-/// More examples of one kind than this would cost time and teach little.
-const ENOUGH: usize = 24_000;
 
 /// One agent in one window, and where it went.
 #[derive(Debug)]
@@ -29,15 +26,18 @@ pub(super) struct Examples {
     pub all: Vec<Example>,
     pub period: f64,
     pub steps: usize,
+    /// About how many examples of one kind there are at most.
+    pub allowance: usize,
 }
 
 /// Tracks of one kind whose windows end at the same frame of the same recording.
 type Group = ((usize, i64), Vec<usize>);
 
 impl Examples {
-    pub fn new(recordings: &[Recording], view: View, steps: usize) -> Result<Self, ModelError> {
+    pub fn new(recordings: &[Recording], view: View, options: &FitOptions) -> Result<Self, ModelError> {
+        let (steps, allowance) = (options.predicted, options.windows);
         let mut chosen = BTreeMap::<(usize, i64), Vec<usize>>::new();
-        for (place, tracks) in choose(recordings, view.period) {
+        for (place, tracks) in choose(recordings, view.period, allowance) {
             chosen.entry(place).or_default().extend(tracks);
         }
         let chosen: Vec<Group> = chosen.into_iter().collect();
@@ -68,7 +68,7 @@ impl Examples {
         if all.is_empty() {
             return Err(ModelError::TooShort { seconds: 2.0 * view.period });
         }
-        Ok(Self { windows, all, period: view.period, steps })
+        Ok(Self { windows, all, period: view.period, steps, allowance })
     }
 
     pub fn agent(&self, example: usize) -> &Observed {
@@ -93,7 +93,7 @@ impl Examples {
 
 /// Gives each kind its own allowance, so that a rare one is kept whole, and each recording an equal share of
 /// that, so that one crowded place does not drown the others.
-fn choose(recordings: &[Recording], period: f64) -> Vec<Group> {
+fn choose(recordings: &[Recording], period: f64, allowance: usize) -> Vec<Group> {
     let mut kinds = BTreeMap::<Kind, BTreeMap<usize, Vec<Group>>>::new();
     for (index, recording) in recordings.iter().enumerate() {
         let kind = |&track: &usize| recording.tracks()[track].kind();
@@ -106,8 +106,8 @@ fn choose(recordings: &[Recording], period: f64) -> Vec<Group> {
         }
     }
     let of_kind = |recordings: BTreeMap<usize, Vec<Group>>| {
-        let share = (ENOUGH / recordings.len()).max(1000);
-        thin(recordings.into_values().flat_map(|groups| thin(groups, share)).collect(), ENOUGH)
+        let share = (allowance / recordings.len()).max(1000);
+        thin(recordings.into_values().flat_map(|groups| thin(groups, share)).collect(), allowance)
     };
     kinds.into_values().flat_map(of_kind).collect()
 }

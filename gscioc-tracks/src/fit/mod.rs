@@ -32,11 +32,14 @@ pub struct FitOptions {
     pub observed: usize,
     /// How many steps ahead errors count, up to 1,000: 12 by default.
     pub predicted: usize,
+    /// About how many windows of each kind of agent to learn from at most, from 100 to a million: 24,000 by
+    /// default. The game's weights are fitted to an eighth of that. Fewer make a quicker fit.
+    pub windows: usize,
 }
 
 impl Default for FitOptions {
     fn default() -> Self {
-        Self { period: 0.4, observed: 8, predicted: 12 }
+        Self { period: 0.4, observed: 8, predicted: 12, windows: 24_000 }
     }
 }
 
@@ -60,8 +63,8 @@ pub struct TrackFit {
 
 /// Fits a track model, and the baselines that an evaluation sets beside it.
 ///
-/// Short tracks count too, as far as they go. Of large recordings an even selection is used, about 24,000
-/// windows for each kind of agent, shared equally among the recordings. The same input gives the same model.
+/// Short tracks count too, as far as they go. Of large recordings an even selection of windows is used, shared
+/// equally among the recordings. The same input gives the same model.
 ///
 /// ```no_run
 /// # use gscioc_tracks::*;
@@ -82,13 +85,14 @@ pub fn fit(
     within("the period in seconds", options.period, PERIODS)?;
     within("the number of observed positions", options.observed, 2..=LONGEST_WINDOW)?;
     within("the number of predicted steps", options.predicted, 1..=LONGEST_WINDOW)?;
+    within("the number of windows", options.windows, 100..=1_000_000)?;
     within("the number of neighbours", model.neighbours(), 0..=NEARBY)?;
     let mut stages = 0..;
     let mut begin = |stage| progress(Progress { stage, done: stages.next().unwrap_or_default(), total: 6 });
 
     begin("cutting windows");
     let view = View { period: options.period, observed: options.observed, neighbours: model.neighbours() };
-    let examples = Examples::new(recordings, view, options.predicted)?;
+    let examples = Examples::new(recordings, view, options)?;
 
     begin("fitting intents");
     let mut together = Trainee::new(model, &examples, Society::Together)?;

@@ -11,8 +11,8 @@ use super::examples::Examples;
 use crate::ModelError;
 use crate::forecast::{Games, Play, solve_options};
 
-/// Examples of each kind. A game has few weights, and each try of them solves all these games again.
-const ENOUGH: usize = 3000;
+/// A game has few weights, and each try of them solves all its examples again, so it gets one in so many.
+const THINNING: usize = 8;
 
 const ITERATIONS: usize = 40;
 
@@ -24,7 +24,7 @@ pub(super) fn choose(examples: &Examples, solved: &[bool]) -> Vec<usize> {
     let of_kind = |(_, range): (_, std::ops::Range<usize>)| {
         let tracked: Vec<usize> =
             range.filter(|&index| solved[index] && examples.agent(index).motion.tracked).collect();
-        evenly(tracked.into_iter(), ENOUGH)
+        evenly(tracked.into_iter(), examples.allowance / THINNING)
     };
     examples.kinds().flat_map(of_kind).collect()
 }
