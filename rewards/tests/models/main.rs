@@ -1,0 +1,9 @@
+//! The track models, and through them fitting, predicting and evaluating.
+
+mod evaluating;
+mod fitting;
+mod predicting;
+mod public_data;
+mod simulation;
+mod storing;
+mod terms;
