@@ -121,7 +121,7 @@ impl Args {
         if let Some(first) = &tally.first_unconverged {
             let failed = tally.unconverged;
             output::warn(format_args!(
-                "{failed} of {games} games did not converge, and give their best attempt: {first}"
+                "{failed} of {games} games did not converge, so there the agent plays alone: {first}"
             ));
         }
         let from = match moments[..] {
