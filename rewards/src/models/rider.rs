@@ -66,22 +66,29 @@ impl Rider {
     pub fn meet(&self, other: &Rider, stage: &mut Stage) {
         for (me, other) in [(self, other), (other, self)] {
             let weight = stage.weight(&me.prefix(), "keep_distance", 0.05);
-            let term = me.zone(other.index, other.agent.at, stage)(weight);
+            let term = me.zone("traffic_", other.index, other.agent.at, stage)(weight);
             stage.game.reward(me.agent, term);
         }
     }
 
     /// Makes both keep the walker out of the rider's zone, each with a weight of its own.
     pub fn meet_walker(&self, walker: &Walker, stage: &mut Stage) {
-        let zone = self.zone(walker.index, walker.agent.at, stage);
+        let zone = self.zone("", walker.index, walker.agent.at, stage);
         let care = stage.weight(&self.prefix(), "care_for_pedestrians", 0.05);
         let fear = stage.weight(walker.prefix, &format!("fear_of_{}s", self.machine.name), 0.05);
         stage.game.reward(self.agent, zone(care));
         stage.game.reward(walker.agent, zone(fear));
     }
 
-    /// The term that keeps another player out of this one's zone, for any weight.
-    fn zone(&self, other: usize, point: State<2>, stage: &mut Stage) -> impl Fn(Param<1>) -> Term + use<> {
+    /// The term that keeps another player out of this one's zone, for any weight. The zone for other riders has
+    /// a `label` and sizes of its own: the wide berth that pedestrians give a car would push cars out of their lanes.
+    fn zone(
+        &self,
+        label: &str,
+        other: usize,
+        point: State<2>,
+        stage: &mut Stage,
+    ) -> impl Fn(Param<1>) -> Term + use<> {
         let Self { index, agent, machine, forward, usual_speed } = *self;
         let (side, urgency, period) =
             (stage.context::<2>("side"), stage.context::<1>("urgency"), stage.period);
@@ -96,7 +103,7 @@ impl Rider {
                 .with_each_step(urgency, encounter.urgency(machine.zone_length))
         });
 
-        let prefix = self.prefix();
+        let prefix = self.prefix() + label;
         let length = stage.weight(&prefix, "zone_length", machine.zone_length);
         let width = stage.weight(&prefix, "zone_width", machine.zone_width);
         let headway = stage.weight(&prefix, "headway", 1.0);
