@@ -8,7 +8,10 @@ use crate::desk::{Desk, hall, rows};
 fn an_own_model_gets_every_track_command() {
     let name = format!("examples/own_model{}", std::env::consts::EXE_SUFFIX);
     let program = Path::new(env!("CARGO_BIN_EXE_gscioc")).with_file_name(name);
-    assert!(program.is_file(), "`cargo test` builds the example, unless a target is chosen: add --examples");
+    assert!(
+        program.is_file(),
+        "`cargo test` builds the example, unless a target is chosen: `cargo build --examples` first"
+    );
     let desk = Desk::with_program(program).with("hall.txt", hall());
 
     assert!(desk.succeeds("tracks hall.txt").contains("ETH/UCY"));

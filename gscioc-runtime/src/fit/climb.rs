@@ -8,6 +8,8 @@ use crate::error::Result;
 
 /// A fit has converged when Newton's step promises less than this: it is then within a tenth of a standard error.
 const PROMISE: f64 = 0.005;
+/// The same where undefined likelihoods bar the way: two standard errors.
+const EDGE_PROMISE: f64 = 2.0;
 const MOST_ROUNDS: usize = 12;
 /// L-BFGS hands over after this many steps in a row that gain next to nothing.
 const IDLE_STEPS: usize = 3;
@@ -26,31 +28,33 @@ pub struct Climb<'a> {
 }
 
 impl<'a> Climb<'a> {
-    /// Starts at the games' weights, and steps to `guess` if that is better. Where they cannot be scored, starts there.
+    /// Starts at the games' weights, and steps to a guess that is better. Where they cannot be scored, starts at one.
     pub fn start(
         mut landscape: Landscape<'a>,
-        guess: Option<Vec<f64>>,
+        guesses: Vec<Vec<f64>>,
         limit: usize,
         observer: Option<Observer<'a>>,
     ) -> Result<Self> {
-        let mut guess = guess
-            .and_then(|guess| landscape.survey(guess))
-            .filter(|guess| landscape.undefined(guess) < landscape.count);
-        let here = landscape.survey_start().or_else(|error| guess.take().ok_or(error))?;
+        let surveys = guesses.into_iter().filter_map(|guess| landscape.survey(guess));
+        let mut guesses: Vec<_> =
+            surveys.filter(|guess| landscape.undefined(guess) < landscape.count).collect();
+        let here = landscape.survey_start().or_else(|error| guesses.pop().ok_or(error))?;
         landscape.lay_floor(&here);
         let mut climb =
             Self { landscape, here, trials: Vec::new(), idle: 0, limit, history: Vec::new(), observer };
         climb.arrive();
-        if let Some(guess) = guess.filter(|guess| climb.height(guess) > climb.height(&climb.here)) {
+        let best = guesses.into_iter().max_by(|a, b| climb.height(a).total_cmp(&climb.height(b)));
+        if let Some(guess) = best.filter(|guess| climb.height(guess) > climb.height(&climb.here)) {
             climb.move_to(guess);
         }
         Ok(climb)
     }
 
-    /// Where L-BFGS alone gets to.
-    pub fn rough_weights(mut self) -> Vec<f64> {
+    /// Where L-BFGS alone gets to, and how many trajectories are undefined there.
+    pub fn roughly(mut self) -> (Vec<f64>, usize) {
         self.lbfgs();
-        self.here.weights
+        let undefined = self.landscape.undefined(&self.here);
+        (self.here.weights, undefined)
     }
 
     pub fn finish(mut self, ascent_rate: Option<f64>) -> Fit {
@@ -70,7 +74,7 @@ impl<'a> Climb<'a> {
                 (
                     curvature
                         .as_ref()
-                        .map_or(self.idle >= IDLE_STEPS, |curvature| curvature.promise < PROMISE),
+                        .map_or(self.idle >= IDLE_STEPS, |curvature| curvature.is_within(PROMISE)),
                     curvature,
                 )
             }
@@ -158,11 +162,14 @@ impl<'a> Climb<'a> {
             }
             let Some(curvature) = Curvature::at(&self.landscape, &self.here) else { break };
             if curvature.promise < PROMISE || self.is_spent() || round >= MOST_ROUNDS {
-                return (curvature.promise < PROMISE, Some(curvature));
+                return (curvature.is_within(PROMISE), Some(curvature));
             }
             if !self.newton(&curvature.step) {
                 // Where some likelihoods are undefined, a maximum can lie at the edge past which one more is.
-                return (self.landscape.touches_floor(&self.here), Some(curvature));
+                return (
+                    self.landscape.touches_floor(&self.here) && curvature.is_within(EDGE_PROMISE),
+                    Some(curvature),
+                );
             }
         }
         (false, None)

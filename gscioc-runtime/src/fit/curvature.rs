@@ -26,9 +26,15 @@ pub struct Curvature {
     pub step: Vec<f64>,
     /// The rise of the log-likelihood that the step promises.
     pub promise: f64,
+    concave: bool,
 }
 
 impl Curvature {
+    /// Whether a maximum is near, at most `promise` higher.
+    pub fn is_within(&self, promise: f64) -> bool {
+        self.concave && self.promise < promise
+    }
+
     /// `None` if the weights beside the survey's cannot be scored.
     pub fn at(landscape: &Landscape<'_>, survey: &Survey) -> Option<Self> {
         let (weights, free) = (&landscape.weights, &landscape.weights.free);
@@ -60,7 +66,13 @@ impl Curvature {
                 .then(|| variance.sqrt())
         });
         let standard_errors = standard_errors.collect();
-        Some(Self { standard_errors, tied, promise: 0.5 * step.dot(&gradient), step: step.data.into() })
+        Some(Self {
+            concave: spectrum.concave,
+            standard_errors,
+            tied,
+            promise: 0.5 * step.dot(&gradient),
+            step: step.data.into(),
+        })
     }
 }
 

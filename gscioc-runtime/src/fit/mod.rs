@@ -166,18 +166,18 @@ impl<'a> Fitter<'a> {
         let weights = Weights::new(self.parts.iter().map(|(game, _)| game), &self.held, &self.priors)?;
         let landscape = Landscape::new(&self.parts, weights, self.objective, self.solve_options.clone())?;
         let limit = self.max_iterations.unwrap_or(if self.ascent_rate.is_some() { 100_000 } else { 500 });
-        let guess = if limit > 0 { self.first_guess(&landscape.weights) } else { None };
-        Ok(Climb::start(landscape, guess, limit, self.on_progress)?.finish(self.ascent_rate))
+        let guesses = if limit > 0 { self.first_guesses(&landscape.weights) } else { Vec::new() };
+        Ok(Climb::start(landscape, guesses, limit, self.on_progress)?.finish(self.ascent_rate))
     }
 
-    /// Weights from a short local fit to some of the data. Far from the truth, the game's solution can be unlike
+    /// Weights from short local fits to some of the data. Far from the truth, the game's solution can be unlike
     /// anything the agents did, or not exist, and the solved likelihood then has maxima of its own.
-    fn first_guess(&self, weights: &Weights) -> Option<Vec<f64>> {
+    fn first_guesses(&self, weights: &Weights) -> Vec<Vec<f64>> {
         const TRAJECTORIES: usize = 128;
         const ITERATIONS: usize = 30;
         let exact = self.parts.iter().all(|(game, _)| game.plan.linear_quadratic);
         if self.objective != Objective::Solved || self.ascent_rate.is_some() || exact {
-            return None;
+            return Vec::new();
         }
         let shortened = |(game, evidence): &(Game, Evidence<'a>)| match evidence {
             Evidence::Recorded { trajectories, agents } => {
@@ -186,8 +186,19 @@ impl<'a> Fitter<'a> {
             }
             Evidence::Paths { .. } => None,
         };
-        let parts: Vec<_> = self.parts.iter().map(shortened).collect::<Option<_>>()?;
-        let landscape = Landscape::new(&parts, weights.clone(), Objective::Local, None).ok()?;
-        Some(Climb::start(landscape, None, ITERATIONS, None).ok()?.rough_weights())
+        let Some(parts) = self.parts.iter().map(shortened).collect::<Option<Vec<_>>>() else {
+            return Vec::new();
+        };
+        let climb = |start: Vec<f64>| {
+            let landscape =
+                Landscape::new(&parts, weights.starting_at(start), Objective::Local, None).ok()?;
+            Some(Climb::start(landscape, Vec::new(), ITERATIONS, None).ok()?.roughly())
+        };
+        let first = climb(weights.start.clone());
+        // A local fit that ends among undefined trajectories is lost itself, so it gets a second start.
+        let mut ones = weights.start.clone();
+        weights.free.iter().for_each(|&index| ones[index] = 1.0);
+        let is_lost = first.as_ref().is_none_or(|(_, undefined)| *undefined > 0) && ones != weights.start;
+        first.into_iter().chain(is_lost.then(|| climb(ones)).flatten()).map(|(weights, _)| weights).collect()
     }
 }

@@ -61,6 +61,10 @@ impl Weights {
         Ok(weights)
     }
 
+    pub fn starting_at(&self, start: Vec<f64>) -> Self {
+        Self { start, ..self.clone() }
+    }
+
     /// The weight of a name, or the numbers of the vector of that name.
     fn named(&self, name: &str) -> Result<Vec<usize>> {
         let in_vector =

@@ -109,15 +109,24 @@ impl Game {
         rewards[site.agent] += site.scale * value[0];
     }
 
-    /// Fills the slots of `blocks` blocks of points, with the staged terms at a share of their strength.
-    pub(crate) fn expand(&self, points: &Points<'_>, blocks: usize, strength: f64, expansions: &mut [Pack]) {
-        expansions.fill([0.0; _]);
-        for (site, blocks) in self.sites_over(blocks) {
+    /// Fills the slots of some blocks of points, with the staged terms at a share of their strength.
+    pub(crate) fn expand(
+        &self,
+        points: &Points<'_>,
+        blocks: Range<usize>,
+        strength: f64,
+        expansions: &mut [Pack],
+    ) {
+        let slots = self.plan.slots;
+        let is_end = blocks.end * slots == expansions.len();
+        expansions[blocks.start * slots..blocks.end * slots].fill([0.0; _]);
+        for site in self.plan.sites.iter().filter(|site| site.is_used() && (is_end || !site.terminal)) {
             let mut call = self.call(site, &site.slots);
             if site.staged {
                 call.scale *= strength;
             }
-            let outputs = Strided { data: &mut *expansions, stride: self.plan.slots };
+            let blocks = if site.terminal { blocks.end - 1 } else { blocks.start }..blocks.end;
+            let outputs = Strided { data: &mut *expansions, stride: slots };
             (site.routines.expand)(self.instructions, call, blocks, points, Strided::NONE, outputs);
         }
     }

@@ -11,7 +11,7 @@ use super::GameBuilder;
 use super::pattern::{Derivative, Pattern, RewardEntry};
 use crate::handles::{Number, Source};
 use crate::kernel::{Binding, Entry, Place, Region, Routines};
-use crate::pass::Unrolled;
+use crate::pass::{Scatter, Unrolled};
 
 /// A slot or target that nothing is written to.
 pub(crate) const NOWHERE: u32 = u32::MAX;
@@ -56,8 +56,8 @@ pub(crate) struct Plan {
     pub sites: Vec<Site>,
     pub constants: Vec<f64>,
     pub slots: usize,
-    /// Slots from here on are filled at the last step only.
-    pub first_terminal_slot: usize,
+    /// The slots of values rather than derivatives: those of every step, and those of the last step only.
+    pub value_slots: [Vec<usize>; 2],
     /// The Jacobian's slots that hold 1 at every step, whatever the weights.
     pub slots_of_one: Vec<usize>,
     /// For one problem per lane.
@@ -66,8 +66,9 @@ pub(crate) struct Plan {
     pub padded: Pattern,
     /// Rewards are quadratic and dynamics affine, so one pass is exact.
     pub linear_quadratic: bool,
-    /// Made when a batch first needs it.
-    pub unrolled: OnceLock<Unrolled>,
+    /// What each engine makes of the patterns, when it first needs them.
+    pub scatter: OnceLock<Scatter>,
+    pub unrolled: [OnceLock<Unrolled>; 2],
 }
 
 impl Plan {
@@ -79,10 +80,8 @@ impl Plan {
             compiler.add_dynamics(agent, parts.agents[agent].states.start, binding);
         }
 
-        let mut first_terminal_slot = 0;
         let mut interactions = Vec::new();
         for terminal in [false, true] {
-            first_terminal_slot = compiler.slots.len();
             for reward in parts.terms.iter().filter(|reward| reward.term.terminal == terminal) {
                 let binding = &reward.term.binding;
                 let player = players.iter().position(|player| player.agent == reward.agent && !player.pinned);
@@ -103,7 +102,18 @@ impl Plan {
         let ones = sites[..parts.agents.len()]
             .iter()
             .flat_map(|site| site.routines.signature.ones.iter().map(|&entry| site.slots[entry] as usize));
+        let values = |at_end: bool| {
+            let values = slots.iter().filter(|(derivative, _)| match **derivative {
+                Derivative::NextState(_) => !at_end,
+                Derivative::Jacobian(..) => false,
+                Derivative::Reward { terminal, entry, .. } => {
+                    terminal == at_end && entry == RewardEntry::Value
+                }
+            });
+            values.map(|(_, &slot)| slot as usize).collect()
+        };
         Self {
+            value_slots: [false, true].map(values),
             slots_of_one: ones.filter(|&slot| slot >= states).collect(),
             states,
             actions,
@@ -114,8 +124,8 @@ impl Plan {
             sites,
             constants,
             slots: slots.len(),
-            first_terminal_slot,
-            unrolled: OnceLock::new(),
+            scatter: OnceLock::new(),
+            unrolled: Default::default(),
         }
     }
 

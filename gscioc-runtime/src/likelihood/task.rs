@@ -6,7 +6,7 @@ use crate::data::{Scenario, Trajectory};
 use crate::game::Game;
 use crate::lanes::{LANES, Pack};
 use crate::parallel;
-use crate::pass::{Batch, Moments, Reverse, Single};
+use crate::pass::{Batch, Moments, Purpose, Reverse, Single};
 use crate::solve::{Outcome, SolveOptions};
 
 /// A loss on a scenario's solved trajectory, which also writes its gradient by the states.
@@ -145,7 +145,8 @@ impl<'a> Task<'a> {
             Work::Paths { .. } => (solved.iter().collect(), Vec::new()),
         };
 
-        let batch = Batch::reuse(&mut workspace.batch, game, self.steps, differentiate);
+        let purpose = if differentiate { Purpose::Differentiating } else { Purpose::Scoring };
+        let batch = Batch::reuse(&mut workspace.batch, game, self.steps, purpose);
         batch.paths.load(game, references.iter().map(|reference| (&*reference.path, &reference.settings)));
         let verdicts = batch.evaluate(game, solved.is_empty());
         let mut reverse = differentiate.then(|| Reverse::reuse(&mut workspace.reverse, batch));

@@ -10,8 +10,8 @@ mod packs;
 mod single;
 mod unrolled;
 
-pub(crate) use batch::{Batch, Moments, Paths, Reverse};
-pub(crate) use single::Single;
+pub(crate) use batch::{Batch, Moments, Paths, Purpose, Reverse};
+pub(crate) use single::{Scatter, Single};
 pub(crate) use unrolled::Unrolled;
 
 /// A pivot below this share of its diagonal entry is rounding, so the precision is not positive definite.

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::game::Game;
 use crate::lanes::{Buffer, LANES};
 use crate::parallel;
-use crate::pass::{Batch, Verdict};
+use crate::pass::{Batch, Purpose, Verdict};
 
 /// With fewer problems than this, lanes are slower than solving them in turn.
 const FEWEST_IN_LANES: usize = 3;
@@ -61,7 +61,7 @@ impl Game {
             && self.state_size() <= MOST_STATES_IN_LANES
             && Batch::check_size(self, steps).is_ok()
         {
-            let batch = Batch::reuse(cache, self, steps, false);
+            let batch = Batch::reuse(cache, self, steps, Purpose::Solving);
             batch.paths.load_guesses(self, scenarios);
             let target = Buffer::zeros(batch.paths.path.len());
             let mut lanes = Lanes { game: self, scenarios, options, batch, target, results: &mut results };

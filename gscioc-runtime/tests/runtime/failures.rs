@@ -15,6 +15,11 @@ fn distance(#[state] me: Vector2<f64>, #[state] other: Vector2<f64>) -> f64 {
     (me - other).norm()
 }
 
+#[reward]
+fn cusp(#[action] push: f64) -> f64 {
+    -push.abs().powf(1.5)
+}
+
 #[dynamics]
 fn drain(#[state] level: f64, #[action] flow: f64) -> f64 {
     level.sqrt() + flow - 2.0
@@ -55,6 +60,12 @@ fn a_term_without_a_derivative_is_named() {
     let error =
         game.build().unwrap().solve_with(&scenario, &SolveOptions::default()).unwrap_err().to_string();
     assert!(error.contains("`distance` of agent `bob`") && error.contains("step 9"), "{error}");
+}
+
+#[test]
+fn an_infinite_precision_is_no_solution() {
+    let game = alone(|_, ann| [cusp::on(ann.push)]);
+    assert!(matches!(stop(&game, &[0.0], 2), Stop::NotFinite { term: "cusp", step: 0, .. }));
 }
 
 #[test]

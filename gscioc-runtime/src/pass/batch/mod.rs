@@ -29,12 +29,27 @@ pub(crate) struct Batch {
     /// For each step and action a row: the gain, then the offset.
     policy: Buffer<LANES>,
     precisions: Buffer<LANES>,
-    /// Whether each step has a frame of its own, for the reverse sweep, or all share one.
-    taped: bool,
+    purpose: Purpose,
     frames: Buffer<LANES>,
     /// The values that pass from step to step.
     values: Buffer<LANES>,
     scratch: Buffer<LANES>,
+}
+
+/// What a batch's passes are for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// The paths obey the dynamics, so the step leaves defects out.
+    Solving,
+    Scoring,
+    /// Each step keeps a frame of its own, for the reverse sweep.
+    Differentiating,
+}
+
+impl Purpose {
+    fn unrolled(self, plan: &Plan) -> &Unrolled {
+        Unrolled::of(plan, self != Self::Solving)
+    }
 }
 
 /// The sizes of a step's matrices, in homogeneous coordinates.
@@ -75,7 +90,7 @@ impl Shape {
 }
 
 impl Batch {
-    /// Checks that a batch with a tape and its reverse fit in memory.
+    /// Checks that a batch that differentiates and its reverse fit in memory.
     pub fn check_size(game: &Game, steps: usize) -> Result<()> {
         let plan = &*game.plan;
         let packs = Unrolled::check_size(plan)? + 2 * plan.slots + (2 * plan.actions + 64) * plan.stride();
@@ -83,13 +98,19 @@ impl Batch {
     }
 
     /// The batch in `cache`, made anew unless it is of this game's structure and this size.
-    pub fn reuse<'a>(cache: &'a mut Option<Self>, game: &Game, steps: usize, taped: bool) -> &'a mut Self {
+    pub fn reuse<'a>(
+        cache: &'a mut Option<Self>,
+        game: &Game,
+        steps: usize,
+        purpose: Purpose,
+    ) -> &'a mut Self {
         cache.take_if(|old| {
-            !Arc::ptr_eq(&old.plan, &game.plan) || old.paths.steps != steps || old.taped != taped
+            !Arc::ptr_eq(&old.plan, &game.plan) || old.paths.steps != steps || old.purpose != purpose
         });
         cache.get_or_insert_with(|| {
             let (plan, shape) = (&game.plan, Shape::of(&game.plan));
-            let (unrolled, kept) = (Unrolled::of(&game.plan), if taped { steps } else { 1 });
+            let (unrolled, kept) =
+                (purpose.unrolled(plan), if purpose == Purpose::Differentiating { steps } else { 1 });
             Self {
                 plan: Arc::clone(plan),
                 shape,
@@ -97,7 +118,7 @@ impl Batch {
                 expansions: Buffer::zeros(steps * plan.slots),
                 policy: Buffer::zeros(steps * shape.policy()),
                 precisions: Buffer::zeros(steps * plan.precision_size()),
-                taped,
+                purpose,
                 frames: Buffer::zeros(kept * unrolled.program.len),
                 values: Buffer::zeros(unrolled.outputs.values.len()),
                 scratch: Buffer::zeros(4 * shape.piece()),

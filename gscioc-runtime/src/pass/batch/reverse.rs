@@ -9,10 +9,9 @@ use super::implicit::Krylov;
 use crate::game::{Game, Plan, Site};
 use crate::kernel::Strided;
 use crate::lanes::{Buffer, LANES, Pack, dispatch};
-use crate::pass::Unrolled;
 use crate::pass::packs::ZERO;
 
-/// The adjoints of a taped [`Batch`]'s numbers, laid out as those are.
+/// The adjoints of a [`Batch`]'s numbers, laid out as those are.
 pub(crate) struct Reverse {
     plan: Arc<Plan>,
     steps: usize,
@@ -49,7 +48,7 @@ impl Reverse {
     /// Writes the expansions' adjoints from those of the policies and precisions.
     /// Those of the dynamics are left at zero unless they have weights or are wanted `for_path`.
     pub fn sweep(&mut self, game: &Game, batch: &Batch, for_path: bool) {
-        let (plan, unrolled) = (&*self.plan, Unrolled::of(&game.plan));
+        let (plan, unrolled) = (&*self.plan, batch.purpose.unrolled(&game.plan));
         let reversed = unrolled.reversed(plan, for_path || game.dynamics().iter().any(Site::is_fitted));
         if self.frame.len() < reversed.program.len {
             self.frame = Buffer::zeros(reversed.program.len);

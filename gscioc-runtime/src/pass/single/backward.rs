@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::definite::{is_definite, regulariser};
 use super::rows::{Fixed, QUAD, Size, eliminate, load};
+use super::scatter::{self, Scatter};
 use super::step::{Shape, Step};
 use crate::game::Plan;
 use crate::lanes::{Buffer, InstructionSet, LANES, Pack, dispatch};
@@ -18,6 +19,13 @@ pub struct Request {
     pub defects: bool,
 }
 
+#[derive(Clone, Copy)]
+struct Pass<'a> {
+    plan: &'a Plan,
+    expansions: &'a [Pack],
+    request: Request,
+}
+
 /// The pass's results and the matrices of one step.
 pub struct Backward {
     /// For each step and action a row: the gain, padding, then the offset.
@@ -25,6 +33,7 @@ pub struct Backward {
     pub precisions: Vec<f64>,
     /// The latest step with a precision that is not positive definite, and whose it is.
     pub indefinite: Option<(usize, usize)>,
+    steps: usize,
     matrices: Buffer<QUAD>,
     shifts: Vec<f64>,
     scratch: Vec<f64>,
@@ -32,8 +41,9 @@ pub struct Backward {
 
 impl Backward {
     pub fn new(plan: &Plan, steps: usize) -> Self {
-        let shape = Shape { quads: plan.padded.one / QUAD, actions: plan.actions };
+        let shape = Shape::of(plan);
         Self {
+            steps,
             policy: Buffer::zeros(steps * plan.actions * shape.affine()),
             precisions: vec![0.0; steps * plan.precision_size()],
             indefinite: None,
@@ -50,15 +60,17 @@ impl Backward {
         &mut self,
         set: InstructionSet,
         plan: &Plan,
-        steps: usize,
         expansions: &[Pack],
         request: Request,
     ) -> Verdict {
+        let (shape, pass) = (Shape::of(plan), Pass { plan, expansions, request });
         macro_rules! specialise {
             ($($quads:literal: $($actions:literal)*;)*) => {
-                match (plan.padded.one / QUAD, plan.actions) {
-                    $($(($quads, $actions) => self.run_as(Shape { quads: Fixed::<$quads>, actions: Fixed::<$actions> }, set, plan, steps, expansions, request),)*)*
-                    (quads, actions) => self.run_as(Shape { quads, actions }, set, plan, steps, expansions, request),
+                match (shape.quads, shape.actions) {
+                    $($(($quads, $actions) => {
+                        self.run_as(Shape { quads: Fixed::<$quads>, actions: Fixed::<$actions> }, set, pass)
+                    })*)*
+                    _ => self.run_as(shape, set, pass),
                 }
             };
         }
@@ -73,40 +85,21 @@ impl Backward {
         &mut self,
         shape: Shape<Q, M>,
         set: InstructionSet,
-        plan: &Plan,
-        steps: usize,
-        expansions: &[Pack],
-        request: Request,
+        pass: Pass<'_>,
     ) -> Verdict {
-        dispatch!(set, simd => self.sweep(simd, shape, plan, steps, expansions, request), else {
-            self.run_scalar(simd, Shape { quads: shape.quads.get(), actions: shape.actions.get() }, plan, steps, expansions, request)
-        })
+        dispatch!(set, simd => self.sweep(simd, shape, pass), else self.run_scalar(simd, pass))
     }
 
     /// One copy for all sizes: unrolling the scalar code would cost more compile time than it is worth.
     #[inline(never)]
-    fn run_scalar(
-        &mut self,
-        simd: fearless_simd::Fallback,
-        shape: Shape<usize, usize>,
-        plan: &Plan,
-        steps: usize,
-        expansions: &[Pack],
-        request: Request,
-    ) -> Verdict {
-        self.sweep(simd, shape, plan, steps, expansions, request)
+    fn run_scalar(&mut self, simd: fearless_simd::Fallback, pass: Pass<'_>) -> Verdict {
+        self.sweep(simd, Shape::of(pass.plan), pass)
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, Q: Size, M: Size>(
-        &mut self,
-        simd: S,
-        shape: Shape<Q, M>,
-        plan: &Plan,
-        steps: usize,
-        expansions: &[Pack],
-        request: Request,
-    ) -> Verdict {
+    fn sweep<S: Simd, Q: Size, M: Size>(&mut self, simd: S, shape: Shape<Q, M>, pass: Pass<'_>) -> Verdict {
+        let (Pass { plan, expansions, request }, steps) = (pass, self.steps);
+        let moves = Scatter::of(plan);
         self.matrices.clear();
         self.indefinite = None;
         let lengths = shape.lengths();
@@ -125,14 +118,21 @@ impl Backward {
             step.slots = &expansions.as_flattened()[time / LANES * plan.slots * LANES + time % LANES..];
             step.last = time + 1 == steps;
             // A vector load waits for scalar stores just before it, so all of those come first.
-            for (index, player) in players.iter().enumerate() {
-                step.add_reward(player, &mut values[index * shape.value()..][..shape.value()]);
+            scatter::add(&moves.values[usize::from(step.last)], step.slots, values.as_flattened_mut());
+            let changed = if step.last { &moves.jacobian } else { &moves.changing };
+            scatter::write(changed, step.slots, step.jacobian.as_flattened_mut());
+            if request.defects {
+                scatter::write(&moves.defects, step.slots, step.jacobian.as_flattened_mut());
             }
-            step.load_jacobian(plan, request.defects);
             step.responses.fill([0.0; QUAD]);
             for (index, player) in players.iter().enumerate() {
                 step.respond(player, &values[index * shape.value()..][..shape.value()]);
             }
+            scatter::add(
+                &moves.responses[usize::from(step.last)],
+                step.slots,
+                step.responses.as_flattened_mut(),
+            );
             step.assemble();
 
             for (index, player) in players.iter().enumerate() {
@@ -161,7 +161,7 @@ impl Backward {
             for (stored, quad) in self.policy[time * rows..][..rows].iter_mut().zip(policy) {
                 *stored = *quad;
                 // Zero times a number is NaN just where the number is not finite.
-                probe = probe + load(simd, quad) * 0.0;
+                probe += load(simd, quad) * 0.0;
             }
             for action in 0..shape.actions.get() {
                 let offset = policy[action * shape.affine() + shape.quads.get()][0].abs();
@@ -179,6 +179,10 @@ impl Backward {
                 }
             }
         }
-        Verdict { residual, finite: probe.to_array() == [0.0; QUAD], definite: self.indefinite.is_none() }
+        let finite = self
+            .precisions
+            .iter()
+            .fold(probe.to_array() == [0.0; QUAD], |all, entry| all & entry.is_finite());
+        Verdict { residual, finite, definite: self.indefinite.is_none() }
     }
 }

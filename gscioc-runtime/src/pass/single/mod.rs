@@ -4,17 +4,19 @@ mod backward;
 mod definite;
 mod fault;
 mod rows;
+mod scatter;
 mod step;
 
 use nalgebra::DMatrix;
 
 use self::backward::{Backward, Request};
 use self::rows::QUAD;
+pub(crate) use self::scatter::Scatter;
 use super::Verdict;
 use crate::data::{Scenario, Settings, Trajectory};
 use crate::game::Game;
 use crate::kernel::{Points, Strided};
-use crate::lanes::{Buffer, LANES, Pack, Wide, dispatch};
+use crate::lanes::{Buffer, LANES, Pack};
 
 /// One problem's path and the policy around it. Nothing is allocated after [`Single::new`].
 pub(crate) struct Single<'a> {
@@ -114,7 +116,7 @@ impl<'a> Single<'a> {
         transpose(&self.path, plan.stride(), self.steps, width, &mut self.inputs.path);
         game.expand(
             &self.inputs.points(game),
-            self.steps.div_ceil(LANES),
+            0..self.steps.div_ceil(LANES),
             self.strength,
             &mut self.expansions,
         );
@@ -128,24 +130,21 @@ impl<'a> Single<'a> {
                     .for_each(|(slot, recorded)| *slot -= recorded);
             }
         }
-        let verdict = self.backward.run(game.instructions, plan, self.steps, &self.expansions, request);
-        Verdict { finite: verdict.finite && self.expansions_are_finite(), ..verdict }
+        let verdict = self.backward.run(game.instructions, plan, &self.expansions, request);
+        Verdict { finite: verdict.finite && self.values_are_finite(), ..verdict }
     }
 
     /// A reward can be NaN while its derivatives are finite, as `ln` of a negative number is.
-    fn expansions_are_finite(&self) -> bool {
+    /// A derivative that is not finite shows in the policy.
+    fn values_are_finite(&self) -> bool {
         let plan = &*self.game.plan;
-        let terminal = &self.expansions[self.expansions.len() - plan.slots + plan.first_terminal_slot..];
-        terminal.iter().all(|pack| pack[LANES - 1].is_finite())
-            && dispatch!(self.game.instructions, simd => {
-                let mut probe = Wide::splat(simd, 0.0);
-                for slots in self.expansions.chunks(plan.slots) {
-                    for pack in &slots[..plan.first_terminal_slot] {
-                        probe = probe + Wide::load(simd, pack) * probe.like(0.0);
-                    }
-                }
-                probe.pack() == [0.0; LANES]
-            })
+        let is_finite = |pack: &Pack| pack.iter().fold(true, |all, value| all & value.is_finite());
+        let last = &self.expansions[self.expansions.len() - plan.slots..];
+        plan.value_slots[1].iter().all(|&slot| last[slot][LANES - 1].is_finite())
+            && self
+                .expansions
+                .chunks(plan.slots)
+                .all(|slots| plan.value_slots[0].iter().all(|&slot| is_finite(&slots[slot])))
     }
 
     /// Makes the states follow from the actions.

@@ -43,7 +43,15 @@ pub fn load<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
 #[inline(always)]
 pub fn add_scaled<S: Simd>(simd: S, target: &mut [Quad], factor: f64, source: &[Quad]) {
     let source = &source[..target.len()];
-    for (target, source) in target.iter_mut().zip(source) {
+    // In the same vectors as a product, whose loads can then take their numbers straight from these stores.
+    let ((pairs, last), (source_pairs, source_last)) =
+        (target.as_flattened_mut().as_chunks_mut::<8>(), source.as_flattened().as_chunks::<8>());
+    for (target, source) in pairs.iter_mut().zip(source_pairs) {
+        *target = f64x8::load_array_ref(simd, source)
+            .mul_add(factor, f64x8::load_array_ref(simd, target))
+            .to_array();
+    }
+    if let (Ok(target), Ok(source)) = (<&mut Quad>::try_from(last), <&Quad>::try_from(source_last)) {
         *target = load(simd, source).mul_add(factor, load(simd, target)).to_array();
     }
 }
@@ -162,15 +170,14 @@ pub fn eliminate<S: Simd>(simd: S, system: &mut [Quad], rows: usize, quads: usiz
         let scale = -1.0 / entry(system, pivot);
         let (above, rest) = system.split_at_mut(pivot * quads);
         let (pivot_row, below) = rest.split_at_mut(quads);
-        for quad in pivot_row.iter_mut() {
-            *quad = (load(simd, quad) * scale).to_array();
-        }
         for (others, count) in [(below, rows - pivot - 1), (above, pivot)] {
             for row in 0..count {
-                let factor = entry(others, row);
+                let factor = entry(others, row) * scale;
                 add_scaled(simd, &mut others[row * quads..][..quads], factor, pivot_row);
             }
         }
+        // Last, as the next pivot does not wait for it.
+        pivot_row.as_flattened_mut().iter_mut().for_each(|entry| *entry *= scale);
     }
 }
 

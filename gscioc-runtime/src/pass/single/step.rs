@@ -20,6 +20,12 @@ pub struct Shape<Q, M> {
     pub actions: M,
 }
 
+impl Shape<usize, usize> {
+    pub fn of(plan: &Plan) -> Self {
+        Self { quads: plan.padded.one / QUAD, actions: plan.actions }
+    }
+}
+
 impl<Q: Size, M: Size> Shape<Q, M> {
     /// The coordinate of the 1.
     #[inline(always)]
@@ -79,28 +85,7 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
         self.slots[slot * LANES]
     }
 
-    #[inline(always)]
-    pub fn load_jacobian(&mut self, plan: &Plan, defects: bool) {
-        let (one, width, slots) = (self.shape.one(), self.shape.wide() * QUAD, self.slots);
-        let jacobian = self.jacobian.as_flattened_mut();
-        for cell in &plan.padded.drift {
-            jacobian[cell.row * width + cell.column] = slots[cell.slot * LANES];
-        }
-        for cell in &plan.padded.control {
-            jacobian[cell.row * width + one + 1 + cell.column] = slots[cell.slot * LANES];
-        }
-        if defects {
-            (0..plan.states).for_each(|state| jacobian[state * width + one] = slots[state * LANES]);
-        }
-    }
-
-    #[inline(always)]
-    pub fn add_reward(&self, player: &PlayerPattern, value: &mut [Quad]) {
-        for cell in &player.stages[usize::from(self.last)].dense {
-            value.as_flattened_mut()[cell.column * self.shape.one() + cell.row] += self.slot(cell.slot);
-        }
-    }
-
+    /// Writes a player's responses, but for the Hessian's own rows, which are scattered in.
     #[inline(always)]
     pub fn respond(&mut self, player: &PlayerPattern, value: &[Quad]) {
         let (one, quads, wide) = (self.shape.one(), self.shape.quads.get(), self.shape.wide());
@@ -117,9 +102,6 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
             let response = &mut self.responses[cell.column * wide..][..wide];
             add_scaled(self.simd, &mut response[..quads], control, &value[cell.row * quads..]);
             response[quads][0] += control * value.as_flattened()[one * one + cell.row];
-        }
-        for cell in &stage.own {
-            self.responses.as_flattened_mut()[cell.row * wide * QUAD + cell.column] += self.slot(cell.slot);
         }
         for pair in &stage.pairs {
             let product = self.slot(pair.control_slot) * self.slot(pair.cell.slot);

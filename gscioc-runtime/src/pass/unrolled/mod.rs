@@ -6,6 +6,7 @@
 
 mod program;
 mod recorder;
+mod schedule;
 mod step;
 mod transpose;
 
@@ -74,9 +75,10 @@ impl Unrolled {
         Ok(plan.slots + 2 * players * (affine + actions).pow(2))
     }
 
-    pub(super) fn of(plan: &Plan) -> &Self {
-        plan.unrolled.get_or_init(|| {
-            let (recorder, recorded) = step::record(plan);
+    /// Without `defects`, it is for paths that obey the dynamics.
+    pub(super) fn of(plan: &Plan, defects: bool) -> &Self {
+        plan.unrolled[usize::from(defects)].get_or_init(|| {
+            let (recorder, recorded) = step::record(plan, defects);
             let (program, places) = recorder.schedule(recorded.all(), None);
             let place = |id: &Id| places[*id as usize];
             let outputs = Outputs {

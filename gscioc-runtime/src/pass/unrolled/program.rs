@@ -11,6 +11,9 @@ use crate::pass::packs::negated_inverse;
 /// What a frame starts with.
 pub const CONSTANTS: [f64; 3] = [0.0, 1.0, -1.0];
 
+/// Sums in a bundle. They share their left factors, as the entries of a row of a matrix product do.
+pub const BUNDLE: usize = 4;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     /// Of a matrix with this many rows. It is slow to finish, so it sorts first.
@@ -32,6 +35,8 @@ impl Kind {
 #[derive(Debug)]
 pub struct Run {
     pub kind: Kind,
+    /// Its sums are in bundles, whose operands come term by term.
+    pub bundled: bool,
     pub results: usize,
     pub operands: Range<usize>,
 }
@@ -66,10 +71,13 @@ impl Program {
                 let (results, operands) = (&mut rest[..run.results], &self.operands[run.operands.clone()]);
                 let factors = Factors { simd, left: known, right: forward.unwrap_or(known) };
                 match run.kind {
+                    Kind::Sum(len) if run.bundled => factors.bundles(len, operands, results),
                     Kind::Sum(1) => factors.short_sums::<1>(operands, results),
                     Kind::Sum(2) => factors.short_sums::<2>(operands, results),
                     Kind::Sum(3) => factors.short_sums::<3>(operands, results),
                     Kind::Sum(4) => factors.short_sums::<4>(operands, results),
+                    Kind::Sum(5) => factors.short_sums::<5>(operands, results),
+                    Kind::Sum(6) => factors.short_sums::<6>(operands, results),
                     Kind::Sum(len) => factors.long_sums(len, operands, results),
                     Kind::NegatedInverse(size) => {
                         for (result, operand) in results.iter_mut().zip(operands) {
@@ -119,6 +127,23 @@ impl<S: Simd> Factors<'_, S> {
                 sum = self.add_product(operands, sum);
             }
             *result = sum.pack();
+        }
+    }
+
+    #[inline(always)]
+    fn bundles(self, len: usize, operands: &[[Id; 2]], results: &mut [Pack]) {
+        let terms = operands.as_chunks::<BUNDLE>().0;
+        for (index, results) in results.as_chunks_mut::<BUNDLE>().0.iter_mut().enumerate() {
+            let mut sums = [Wide::splat(self.simd, 0.0); BUNDLE];
+            for term in &terms[index * len..][..len] {
+                let left = Wide::load(self.simd, &self.left[term[0][0] as usize]);
+                for (sum, [_, right]) in sums.iter_mut().zip(term) {
+                    *sum = left.multiply_add(Wide::load(self.simd, &self.right[*right as usize]), *sum);
+                }
+            }
+            for (result, sum) in results.iter_mut().zip(&sums) {
+                *result = sum.pack();
+            }
         }
     }
 

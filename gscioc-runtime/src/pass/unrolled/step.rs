@@ -11,13 +11,16 @@ use crate::game::{Plan, PlayerPattern};
 type Matrix = Vec<Vec<Id>>;
 
 /// Records a step.
-pub fn record(plan: &Plan) -> (Recorder, Outputs) {
+pub fn record(plan: &Plan, defects: bool) -> (Recorder, Outputs) {
     // The values' entries that can be other than zero, as (player, row, column): each step may fill in more.
     let mut filled: Vec<(usize, usize, usize)> = Vec::new();
     loop {
         let (recorder, mut inputs) = Recorder::new(plan.slots + filled.len());
         let mut slots: Vec<_> = inputs.by_ref().take(plan.slots).collect();
         plan.slots_of_one.iter().for_each(|&slot| slots[slot] = ONE);
+        if !defects {
+            slots[..plan.states].fill(ZERO);
+        }
         let mut step =
             Step { recorder, plan, slots, affine: plan.states + 1, all: plan.states + 1 + plan.actions };
         let mut values = vec![vec![vec![ZERO; step.all]; step.all]; plan.players.len()];
