@@ -3,15 +3,33 @@
 use gscioc_runtime::Error;
 use gscioc_runtime::prelude::*;
 
-use super::{NamedGame, displace, keep_pace};
+use super::{NamedGame, displace};
 
 const CAR_GOAL: f64 = -6.0;
 const WALKER_GOAL: f64 = 6.0;
 
-/// The cost of being off a line.
+/// The car keeps to its lane and its speed, and wants to get on.
 #[reward]
-fn reach_line(#[state] coordinate: f64, line: f64, #[param(positive)] weight: f64) -> f64 {
-    -weight * (coordinate - line).powi(2)
+fn driving(
+    #[state] at: Vector2<f64>,
+    #[action] step: Vector2<f64>,
+    #[param(positive)] lane: f64,
+    #[param(positive)] speed: f64,
+    #[param(positive)] goal: f64,
+) -> f64 {
+    -lane * at.y.powi(2) - speed * (step + Vector2::x()).norm_squared() - goal * (at.x - CAR_GOAL).powi(2)
+}
+
+/// So does the walker.
+#[reward]
+fn walking(
+    #[state] at: Vector2<f64>,
+    #[action] step: Vector2<f64>,
+    #[param(positive)] lane: f64,
+    #[param(positive)] speed: f64,
+    #[param(positive)] goal: f64,
+) -> f64 {
+    -lane * at.x.powi(2) - speed * (step - Vector2::y()).norm_squared() - goal * (at.y - WALKER_GOAL).powi(2)
 }
 
 /// The car gains by keeping back while it approaches the crossing and the walker is yet to pass.
@@ -33,17 +51,9 @@ pub fn zebra(courtesy: f64) -> Result<NamedGame, Error> {
     let (walker_speed, walker_goal) = (game.param("walker_speed", 4.0), game.param("walker_goal", 0.01));
     let (caution, courtesy) = (game.param("caution", 12.0), game.param("courtesy", courtesy));
     let (car, walker) = (game.agent("car", displace::with()), game.agent("walker", displace::with()));
-    let ([car_x, car_y], [walker_x, walker_y]) =
-        ([0, 1].map(|axis| car.at.get(axis)), [0, 1].map(|axis| walker.at.get(axis)));
-
-    game.reward(car, reach_line::on(car_y, 0.0, lane));
-    game.reward(car, keep_pace::on(car.step, [-1.0, 0.0], car_speed));
-    game.reward(car, reach_line::on(car_x, CAR_GOAL, car_goal));
-    game.reward(car, yielding::on(car_x, walker_y, caution));
-
-    game.reward(walker, reach_line::on(walker_x, 0.0, lane));
-    game.reward(walker, keep_pace::on(walker.step, [0.0, 1.0], walker_speed));
-    game.reward(walker, reach_line::on(walker_y, WALKER_GOAL, walker_goal));
-    game.reward(walker, consideration::on(car_x, car_goal, courtesy));
+    game.reward(car, driving::on(car.at, car.step, lane, car_speed, car_goal));
+    game.reward(car, yielding::on(car.at.get(0), walker.at.get(1), caution));
+    game.reward(walker, walking::on(walker.at, walker.step, lane, walker_speed, walker_goal));
+    game.reward(walker, consideration::on(car.at.get(0), car_goal, courtesy));
     Ok(NamedGame::new(game.build()?, &[6.0, 0.0, 0.0, -6.0], 12))
 }
