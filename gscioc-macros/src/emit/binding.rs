@@ -1,7 +1,5 @@
 //! `on` and `with`, which put a function into a game.
 
-use syn::ext::IdentExt;
-
 use crate::signature::{Argument, Kind, Role, Signature};
 
 pub fn binding(signature: &Signature) -> String {
@@ -13,7 +11,7 @@ pub fn binding(signature: &Signature) -> String {
     let calls = signature.arguments.iter().map(|argument| {
         let (method, name) = (method(argument.role), &argument.name);
         match is_own(&argument) {
-            true => format!(".own_{method}::<{}>({:?})", argument.inputs.len(), name.unraw().to_string()),
+            true => format!(".own_{method}::<{}>()", argument.inputs.len()),
             false => format!(".{method}({name}.into())"),
         }
     });

@@ -18,8 +18,15 @@ pub struct Scenario {
     pub(crate) start: Vec<f64>,
     pub(crate) steps: usize,
     pub(crate) settings: Settings,
-    /// Joint actions, step by step.
-    pub(crate) guess: Option<Vec<f64>>,
+    pub(crate) guess: Option<Guess>,
+}
+
+/// Joint actions, step by step.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Guess {
+    pub numbers: Vec<f64>,
+    /// How many numbers each step was given.
+    pub widths: Vec<usize>,
 }
 
 impl Scenario {
@@ -66,9 +73,10 @@ impl Scenario {
 
     /// Starts the search from a joint action for each step. Where a game has several solutions, this picks one.
     pub fn guess_actions(self, actions: impl IntoIterator<Item: AsRef<[f64]>>) -> Self {
-        let mut guess = Vec::new();
+        let mut guess = Guess::default();
         for action in actions.into_iter().take(crate::limits::STEPS + 1) {
-            guess.extend_from_slice(action.as_ref());
+            guess.numbers.extend_from_slice(action.as_ref());
+            guess.widths.push(action.as_ref().len());
         }
         Self { guess: Some(guess), ..self }
     }

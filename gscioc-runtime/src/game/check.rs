@@ -11,7 +11,16 @@ impl Game {
         check_numbers("the start", &scenario.start, self.state_size())?;
         self.check_steps(steps)?;
         if let Some(guess) = &scenario.guess {
-            check_numbers(format_args!("the guess for {steps} steps"), guess, steps * self.action_size())?;
+            ensure!(
+                guess.widths.len() == steps,
+                "the guess has {} actions for {steps} steps",
+                guess.widths.len()
+            );
+            for (step, &width) in guess.widths.iter().enumerate() {
+                // All earlier widths were right, so this is where the step starts.
+                let action = &guess.numbers[step * self.action_size()..][..width];
+                check_numbers(format_args!("step {step} of the guess"), action, self.action_size())?;
+            }
         }
         for (agent, plan) in &self.pins {
             let agent = &self.agents()[*agent];
@@ -55,7 +64,7 @@ impl Game {
             for action in 0..actions {
                 write(
                     first + action,
-                    scenario.guess.as_ref().map_or(0.0, |guess| guess[step * actions + action]),
+                    scenario.guess.as_ref().map_or(0.0, |guess| guess.numbers[step * actions + action]),
                 );
             }
             for (agent, plan) in &self.pins {

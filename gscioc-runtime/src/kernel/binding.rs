@@ -72,13 +72,13 @@ impl Binding {
         self
     }
 
-    pub fn own_state<const N: usize>(mut self, _name: &'static str) -> Self {
+    pub fn own_state<const N: usize>(mut self) -> Self {
         self.variables.extend(Number::run::<N>(Source::State, self.own_states, 0));
         self.own_states += N;
         self
     }
 
-    pub fn own_action<const N: usize>(mut self, _name: &'static str) -> Self {
+    pub fn own_action<const N: usize>(mut self) -> Self {
         self.variables.extend(Number::run::<N>(Source::Action, self.own_actions, 0));
         self.own_actions += N;
         self

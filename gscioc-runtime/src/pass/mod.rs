@@ -25,7 +25,7 @@ const PIVOT_THRESHOLD: f64 = 4.0;
 pub(crate) struct Verdict {
     /// The largest entry of any offset.
     pub residual: f64,
-    /// Every expansion, gain and offset is finite.
+    /// Every value, gain, offset and precision is finite.
     pub finite: bool,
     /// Every precision is positive definite without help.
     pub definite: bool,

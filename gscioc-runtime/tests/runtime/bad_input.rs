@@ -73,7 +73,8 @@ fn solving() {
     refused(game.solve(&[0.0], usize::MAX), "limit");
     refused(game.solve(&[f64::MAX], 3), "not finite");
     for (scenario, words) in [
-        (scenario().guess_actions([[0.0]]), "the guess for 3 steps has 1 numbers"),
+        (scenario().guess_actions([[0.0]]), "the guess has 1 actions for 3 steps"),
+        (scenario().guess_actions([vec![0.0], vec![], vec![0.0; 2]]), "step 1 of the guess has 0 numbers"),
         (scenario().with(goal, f64::NAN), "context `goal` is set to NaN"),
         (scenario().with_each_step(goal, [1.0]), "context `goal` has 1 values for 3 steps"),
         (scenario().with(foreign, 1.0), "did not declare"),
