@@ -163,6 +163,9 @@ impl<'a> Task<'a> {
                 reverse.pull_weights(game, batch, &mut gradient);
             }
             Some(reverse) if defined.contains(&true) => {
+                // A gradient can be no more exact than the solution that it runs through.
+                let chosen = options.and_then(SolveOptions::chosen_tolerance);
+                let tolerance = chosen.map_or(tolerance, |chosen| chosen.clamp(tolerance, 1e-3));
                 settled = reverse.through_solution(
                     game,
                     batch,

@@ -16,7 +16,9 @@ const NEAR: f64 = 0.02;
 const PATIENCE: usize = 12;
 const STALL: usize = 40;
 /// A residual this many times both the first and the last belongs to a path that has run away.
-const RUNAWAY: f64 = 30.0;
+const RUNAWAY: f64 = 10.0;
+/// The share of the residual that may be left after a leap.
+const LANDED: f64 = 0.1;
 
 /// Bounds on the *surprise*: how far a direction is from the one foreseen, relative to the last.
 const LINEAR: f64 = 1e-3;
@@ -47,15 +49,33 @@ struct Course {
     /// Of the trust region; `None` before the first step.
     radius: Option<f64>,
     near: bool,
+    leap: Leap,
     first_residual: f64,
     /// The residual that counts as progress, and the steps since there was any.
     milestone: f64,
     idle: usize,
 }
 
+/// One full step from afar, for games that have been linear so far. It is taken back unless it lands near a solution,
+/// as it may have passed through another agent.
+#[derive(Clone, Copy, PartialEq)]
+enum Leap {
+    Allowed,
+    Taken,
+    Over,
+}
+
 impl Course {
     fn new(rate: f64) -> Self {
-        Self { rate, radius: None, near: false, first_residual: 0.0, milestone: f64::INFINITY, idle: 0 }
+        Self {
+            rate,
+            radius: None,
+            near: false,
+            leap: Leap::Allowed,
+            first_residual: 0.0,
+            milestone: f64::INFINITY,
+            idle: 0,
+        }
     }
 }
 
@@ -93,6 +113,9 @@ impl Damping {
 
     /// Whether the search can go on from a path.
     pub fn accepts(&self, verdict: Verdict) -> bool {
+        if self.course.leap == Leap::Taken {
+            return verdict.finite && verdict.definite && verdict.residual <= LANDED * self.verdict.residual;
+        }
         let bound = RUNAWAY * self.course.first_residual.max(self.verdict.residual);
         verdict.finite && (!self.has_stepped() || verdict.residual <= bound)
     }
@@ -123,14 +146,18 @@ impl Damping {
         if !(self.course.near && self.accelerate()) {
             self.step.copy_from_slice(direction);
         }
-        let most = if self.course.near { 1.0 } else { self.course.rate };
+        let most = if self.course.near || self.course.leap == Leap::Taken { 1.0 } else { self.course.rate };
         self.shorten((radius / length(&self.step)).min(most), path);
     }
 
     /// Takes back most of a step that was not accepted, and writes the path to try instead.
     pub fn retreat(&mut self, path: &mut [f64]) {
         self.secants.clear();
-        self.shorten(0.25, path);
+        let leapt = self.course.leap == Leap::Taken;
+        self.shorten(if leapt { self.course.rate } else { 0.25 }, path);
+        if leapt {
+            self.course.leap = Leap::Over;
+        }
         (self.course.radius, self.course.idle) = (Some(length(&self.step)), self.course.idle + 1);
     }
 
@@ -158,7 +185,11 @@ impl Damping {
         let (before, taken) = (length(&self.direction), length(&self.step));
         let surprise = length(&self.foreseen) / before;
         let cosine = dot(direction, &self.direction) / (before * length(direction));
-        self.course.near |= surprise < LINEAR;
+        match self.course.leap {
+            Leap::Allowed if surprise < LINEAR && !self.course.near => self.course.leap = Leap::Taken,
+            Leap::Taken => (self.course.leap, self.course.near) = (Leap::Over, true),
+            _ => {}
+        }
         // Secants of a regularised game would accelerate toward its saddle.
         if surprise <= UNRELATED && verdict.definite && self.verdict.definite {
             self.secants.push([path, direction], [&self.path, &self.direction]);

@@ -57,6 +57,10 @@ impl SolveOptions {
         Ok(())
     }
 
+    pub(crate) fn chosen_tolerance(&self) -> Option<f64> {
+        self.tolerance
+    }
+
     /// The tolerance that holds around a path.
     pub(crate) fn tolerance_at(&self, path: impl IntoIterator<Item = f64>) -> f64 {
         self.tolerance.unwrap_or_else(|| {

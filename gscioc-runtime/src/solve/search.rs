@@ -17,8 +17,9 @@ const STAGES: u32 = 5;
 const STAGE_RESIDUAL: f64 = 0.01;
 /// Nudges, relative to the actions' size. Each round of routes takes the next.
 const NUDGES: [f64; 4] = [0.1, 0.2, 0.4, 0.8];
-/// The rate of the gentle route.
-const GENTLE_RATE: f64 = 0.15;
+/// The rate of the gentle and the plain route, and the steps of the latter.
+const GENTLE_RATE: f64 = 0.2;
+const PLAIN_STEPS: usize = 30;
 /// How many times the guess's residual a path may have and still be kept as the best.
 const WORST_KEPT: f64 = 100.0;
 
@@ -69,6 +70,8 @@ struct Search<'a> {
 enum Route {
     /// From the guess, with the terms between agents brought in by stages.
     Staged,
+    /// From the guess, by the paper's iteration at a low rate, which can pass where the regulariser leads astray.
+    Plain,
     /// From the best path so far.
     Onward,
     /// From the guess, by short steps.
@@ -134,7 +137,9 @@ impl Search<'_> {
         };
         let mut found = self.descend(&mut walk, RATE, 0.0);
         let staged = self.single.game.terms().iter().any(|term| term.staged);
-        let routes = [Route::Staged, Route::Onward, Route::Gentle].into_iter().skip(usize::from(!staged));
+        let routes = [Route::Staged, Route::Plain, Route::Onward, Route::Gentle]
+            .into_iter()
+            .skip(usize::from(!staged));
         let mut routes =
             NUDGES.into_iter().cycle().flat_map(|nudge| routes.clone().map(move |route| (route, nudge)));
         let mut random = ChaCha8Rng::seed_from_u64(0);
@@ -147,6 +152,9 @@ impl Search<'_> {
                 self.raise_by_stages(&mut walk, nudge, &mut random);
             } else {
                 self.nudge(nudge, &mut random);
+            }
+            if route == Route::Plain {
+                self.advance_plainly();
             }
             found = self.descend(&mut walk, if route == Route::Gentle { GENTLE_RATE } else { RATE }, 0.0);
         }
@@ -161,6 +169,16 @@ impl Search<'_> {
             self.descend(walk, RATE, STAGE_RESIDUAL);
         }
         self.single.strength = 1.0;
+    }
+
+    fn advance_plainly(&mut self) {
+        for _ in 0..PLAIN_STEPS {
+            if self.is_spent() || !self.evaluate(false).finite {
+                return;
+            }
+            self.single.advance(GENTLE_RATE);
+            self.iterations += 1;
+        }
     }
 
     /// Adds noise to the free actions, in proportion to their size. This breaks any symmetry.

@@ -41,6 +41,20 @@ fn symmetric_starts_are_solved_reproducibly() {
 }
 
 #[test]
+fn walkers_pass_on_the_side_that_they_start_on() {
+    // At first they are too far apart to matter to each other, which tempts a solver to a long step.
+    let game = named("swap-2").game;
+    for side in [-0.8, -0.4, 0.4, 0.8] {
+        let scenario = Scenario::new(&[4.0, side, 0.0, 0.0, -4.0, -side, 0.0, 0.0], 20);
+        let passing = |options| {
+            let path = game.solve_with(&scenario, &options).unwrap().trajectory().states().to_vec();
+            path.into_iter().find(|state| state[0] < state[4]).unwrap()[1]
+        };
+        assert!(passing(SolveOptions::default()) * side > 0.0, "from {side}");
+    }
+}
+
+#[test]
 fn eight_walkers_get_a_solution_or_a_report() {
     let named = named("swap-8");
     match named.game.solve(&named.start, named.steps) {

@@ -74,10 +74,12 @@ impl Backward {
                 }
             };
         }
-        // Up to 8 states, loops cost more than the arithmetic in them.
+        // In small games loops cost more than the arithmetic in them. The last two are three and four agents on a plane.
         specialise! {
             1: 1 2 3 4;
             2: 3 4 5 6;
+            3: 6;
+            4: 8;
         }
     }
 

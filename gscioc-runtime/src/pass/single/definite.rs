@@ -31,7 +31,7 @@ fn has_positive_pivots(matrix: &[f64], size: usize, shift: f64, scratch: &mut [f
 #[cold]
 pub fn regulariser(matrix: &[f64], size: usize, scratch: &mut [f64]) -> f64 {
     const BISECTIONS: usize = 12;
-    const MARGIN: f64 = 0.1;
+    const MARGIN: f64 = 1.0;
     let bound = matrix.chunks(size).map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max);
     if bound == 0.0 {
         return 1.0;
