@@ -1,0 +1,24 @@
+//! Runs the code in the README and the manual as tests.
+
+macro_rules! pages {
+    ($($name:ident $path:literal)*) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!($path)]
+        mod $name {}
+    )*};
+}
+
+pages! {
+    readme "../README.md"
+    architecture "architecture.md"
+    command_line "command-line.md"
+    fitting "fitting.md"
+    language "language.md"
+    method "method.md"
+    paper "paper.md"
+    performance "performance.md"
+    prediction "prediction.md"
+    solving "solving.md"
+    tracks "tracks.md"
+    tutorial "tutorial.md"
+}
