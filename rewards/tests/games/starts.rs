@@ -44,7 +44,8 @@ fn symmetric_starts_are_solved_reproducibly() {
 fn walkers_pass_on_the_side_that_they_start_on() {
     // At first they are too far apart to matter to each other, which tempts a solver to a long step.
     let game = named("swap-2").game;
-    for side in [-0.8, -0.4, 0.4, 0.8] {
+    // From ±0.8 even the plain iteration passes on either side, depending on its rate, so no side is the right one.
+    for side in [-0.4, 0.4] {
         let scenario = Scenario::new(&[4.0, side, 0.0, 0.0, -4.0, -side, 0.0, 0.0], 20);
         let passing = |options| {
             let path = game.solve_with(&scenario, &options).unwrap().trajectory().states().to_vec();
