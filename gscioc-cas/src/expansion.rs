@@ -1,5 +1,7 @@
 //! From a formula to one program for its value, its derivatives and their adjoints.
 
+use std::collections::BTreeMap;
+
 use egg::Id;
 
 use crate::differentiate::{Direction, cuts, entries, pull_back};
@@ -18,7 +20,7 @@ pub enum Order {
     Second,
 }
 
-/// One output of an [`Expansion`].
+/// One of the numbers that an [`Expansion`] gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
     /// A row's value.
@@ -29,6 +31,15 @@ pub enum Entry {
     Second(usize, usize),
 }
 
+/// An entry as SIMD lanes have it: a literal factor times one of their outputs, or the factor alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Multiple {
+    /// The literal.
+    pub factor: f64,
+    /// An index of [`Expansion::outputs`].
+    pub output: Option<usize>,
+}
+
 /// A formula's derivatives, as steps of one program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -37,9 +48,12 @@ pub struct Expansion {
     pub program: Program,
     /// Each row's value, then the derivatives that are not always zero, in the fewest operations found.
     pub entries: Vec<(Entry, Id)>,
-    /// The same entries for SIMD lanes: with fewer divisions, and more of the work on parameters alone.
-    pub lane_entries: Vec<Id>,
-    /// The derivatives of Σ adjoint · entry by parameters and variables, where they are not always zero.
+    /// What SIMD lanes compute, with fewer divisions and more of the work on parameters alone:
+    /// each row's value, then the derivatives that differ by more than their sign and are not literals.
+    pub outputs: Vec<Id>,
+    /// Each entry in terms of those.
+    pub multiples: Vec<Multiple>,
+    /// The derivatives of Σ adjoint · output by parameters and variables, where they are not always zero.
     /// In an expansion of the second order the value has no adjoint.
     pub pulls: Vec<(Input, Id)>,
     /// The highest derivatives depend on no variable, and there is no kink or jump.
@@ -58,7 +72,7 @@ const BRIEF: Effort = Effort { patience: 2, visits: 8_000 };
 pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, TooLarge> {
     let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
     let exact = is_exact(&scalar, &kinds, order);
-    let lanes = optimise(scalar.clone(), Costs::LANES, BRIEF);
+    let (lanes, multiples) = distinct(optimise(scalar.clone(), Costs::LANES, BRIEF));
     let by_params = pull(&lanes, order, |input| matches!(input, Input::Param(_)))?;
     let by_variables = pull(&lanes, order, |input| matches!(input, Input::Variable(_)))?;
 
@@ -76,7 +90,8 @@ pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, Too
     Ok(Expansion {
         program,
         entries: kinds.iter().copied().zip(&mut roots).collect(),
-        lane_entries: roots.by_ref().take(kinds.len()).collect(),
+        outputs: roots.by_ref().take(lanes.outputs().len()).collect(),
+        multiples,
         pulls: by_params.0.into_iter().chain(by_variables.0).zip(roots).collect(),
         exact,
     })
@@ -116,6 +131,29 @@ fn best(mut candidates: Vec<(Vec<Entry>, Job)>) -> Option<(Vec<Entry>, Job)> {
     tried.min_by_key(cost).map(|(kinds, job)| (kinds, optimise(job, Costs::SCALAR, THOROUGH)))
 }
 
+/// Keeps one output for derivatives that are alike but for their sign, as those by the two ends of a gap are.
+fn distinct(job: Job) -> (Job, Vec<Multiple>) {
+    let (values, derivatives) = job.outputs().split_at(job.values);
+    let mut multiples: Vec<_> =
+        (0..job.values).map(|row| Multiple { factor: 1.0, output: Some(row) }).collect();
+    let (mut outputs, mut indices) = (values.to_vec(), BTreeMap::new());
+    for &id in derivatives {
+        let node = &job.program[id];
+        let (factor, id) = if node.op == Op::Neg { (-1.0, node.operands()[0]) } else { (1.0, id) };
+        multiples.push(match job.program.constant(id).filter(|literal| literal.is_finite()) {
+            Some(literal) => Multiple { factor: factor * literal, output: None },
+            None => {
+                let index = indices.entry(id).or_insert_with(|| {
+                    outputs.push(id);
+                    outputs.len() - 1
+                });
+                Multiple { factor, output: Some(*index) }
+            }
+        });
+    }
+    (Job { roots: [&job.roots[..job.values], &outputs].concat(), ..job }, multiples)
+}
+
 fn is_exact(job: &Job, kinds: &[Entry], order: Order) -> bool {
     let program = &job.program;
     let is_kink = |id| match program[id].op {
@@ -128,7 +166,7 @@ fn is_exact(job: &Job, kinds: &[Entry], order: Order) -> bool {
     !program.ids().filter(|&id| is_kink(id)).chain(highest).any(|id| program.facts(id).varies())
 }
 
-/// Differentiates the finished entries once more, in reverse, by the inputs that are `wanted`.
+/// Differentiates the finished outputs once more, in reverse, by the inputs that are `wanted`.
 fn pull(job: &Job, order: Order, wanted: fn(Input) -> bool) -> Result<(Vec<Input>, Job), TooLarge> {
     let values = &job.roots[..job.values];
     let (mut graph, classes) = Graph::deriving(&job.program, values, Scope::Derivatives);

@@ -17,7 +17,7 @@ pub enum Input {
     Context(usize),
     /// A variable, below [`MAX_VARIABLES`](crate::MAX_VARIABLES).
     Variable(usize),
-    /// The adjoint of an entry of an [`Expansion`](crate::Expansion).
+    /// The adjoint of an output of an [`Expansion`](crate::Expansion).
     Adjoint(usize),
 }
 

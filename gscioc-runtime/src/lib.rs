@@ -52,7 +52,9 @@ pub mod prelude {
 /// What generated code needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::kernel::{Binding, Entry, Io, Kernel, Numbers, Signature, derivatives, linearisation};
+    pub use crate::kernel::{
+        Binding, Entry, Io, Kernel, Multiple, Numbers, Signature, derivatives, linearisation,
+    };
     pub use crate::kernel::{OutsideNumber, same_function};
     pub use crate::lanes::Lane;
 }

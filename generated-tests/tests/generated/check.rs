@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use gscioc_runtime::__private::{Entry, Io, Kernel};
+use gscioc_runtime::__private::{Entry, Io, Kernel, Multiple};
 use gscioc_runtime::nalgebra::SMatrix;
 use gscioc_runtime::{Derivatives, Linearisation};
 
@@ -122,8 +122,17 @@ struct Buffers {
 }
 
 /// The adjoint that kernels are given.
-pub fn adjoint(entry: usize) -> f64 {
-    (1.0 + entry as f64).sin()
+fn adjoint(output: usize) -> f64 {
+    (1.0 + output as f64).sin()
+}
+
+/// Σ adjoint · output from the output `first` on, given each entry.
+pub fn contract(entries: &[(Entry, Multiple)], first: usize, value: impl Fn(Entry) -> f64) -> f64 {
+    let products = (first..).map_while(|output| {
+        let (entry, multiple) = entries.iter().find(|(_, multiple)| multiple.output == Some(output))?;
+        Some(adjoint(output) * value(*entry) / multiple.factor)
+    });
+    products.sum()
 }
 
 impl Io for Buffers {
@@ -137,11 +146,11 @@ impl Io for Buffers {
     fn prepared(&self, index: usize) -> f64 {
         self.prepared[index]
     }
-    fn adjoint(&self, entry: usize) -> f64 {
-        adjoint(entry)
+    fn adjoint(&self, output: usize) -> f64 {
+        adjoint(output)
     }
-    fn add(&mut self, index: usize, value: f64) {
-        self.outputs[index] += value;
+    fn write(&mut self, index: usize, value: f64) {
+        self.outputs[index] = value;
     }
 }
 
@@ -159,14 +168,16 @@ pub fn run<K: Kernel>(variables: &[f64], params: &[f64], context: &[f64]) -> Out
     K::prepare(params, &mut prepared);
     let call = |method: fn(&mut Buffers), outputs: usize| {
         let inputs = [variables, context].concat();
-        let mut buffers = Buffers { inputs, prepared: prepared.clone(), outputs: vec![0.0; outputs] };
+        let mut buffers = Buffers { inputs, prepared: prepared.clone(), outputs: vec![f64::NAN; outputs] };
         method(&mut buffers);
         buffers.outputs
     };
-    let entries = K::SIGNATURE.entries;
+    let outputs = call(K::expand, K::SIGNATURE.outputs);
+    let entry =
+        |(_, Multiple { factor, output }): &(_, _)| factor * output.map_or(1.0, |index| outputs[index]);
     Outputs {
-        values: call(K::values, entries.iter().filter(|entry| matches!(entry, Entry::Value(_))).count()),
-        entries: call(K::expand, entries.len()),
+        values: call(K::values, K::SIGNATURE.values),
+        entries: K::SIGNATURE.entries.iter().map(entry).collect(),
         by_params: call(K::pull_params, params.len()),
         by_variables: call(K::pull_variables, variables.len()),
     }
@@ -177,7 +188,7 @@ pub struct Subject<'a> {
     roles: Vec<Role>,
     function: &'a dyn Fn(&[f64]) -> Vec<f64>,
     derivatives: &'a dyn Fn(&[f64]) -> Dense,
-    entries: &'static [Entry],
+    entries: &'static [(Entry, Multiple)],
     kernel: fn(&[f64], &[f64], &[f64]) -> Outputs,
 }
 
@@ -222,7 +233,7 @@ impl<'a> Subject<'a> {
             assert_close(found, expected, tolerance, (entry, point));
             let sorted =
                 if let Entry::Second(i, j) = entry { Entry::Second(i.min(j), i.max(j)) } else { entry };
-            let position = self.entries.iter().position(|&listed| listed == sorted);
+            let position = self.entries.iter().position(|&(listed, _)| listed == sorted);
             assert_close(
                 position.map_or(0.0, |at| kernel.entries[at]),
                 found,
@@ -235,8 +246,7 @@ impl<'a> Subject<'a> {
         let is_reward = dense.0.iter().any(|(entry, _)| matches!(entry, Entry::Second(..)));
         let contracted = |at: &[f64]| {
             let dense = (self.derivatives)(at);
-            let seeded = self.entries.iter().enumerate().skip(is_reward.into());
-            seeded.map(|(index, &entry)| adjoint(index) * dense.get(entry)).sum()
+            contract(self.entries, is_reward.into(), |entry| dense.get(entry))
         };
         for (role, pulled) in [(Role::Param, kernel.by_params), (Role::Variable, kernel.by_variables)] {
             for (place, found) in self.places(role).into_iter().zip(pulled) {

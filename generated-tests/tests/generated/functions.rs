@@ -1,9 +1,10 @@
 //! Each elementary function, as a method and by its path, against num-dual to the third derivative.
 
+use gscioc_runtime::__private::{Entry, Kernel};
 use gscioc_runtime::prelude::*;
 use num_dual::{Dual3_64 as Dual, DualNum};
 
-use crate::check::{adjoint, assert_close, run};
+use crate::check::{assert_close, contract, run};
 
 /// `name(arguments)`, and the same on dual numbers unless it goes by that name there.
 macro_rules! functions {
@@ -48,18 +49,16 @@ fn sigmoid_and_softplus() {
     });
 }
 
-fn check<K: gscioc_runtime::__private::Kernel>(
-    derivatives: fn(f64) -> gscioc_runtime::Derivatives<1>,
-    duals: fn(Dual) -> Dual,
-) {
+fn check<K: Kernel>(derivatives: fn(f64) -> gscioc_runtime::Derivatives<1>, duals: fn(Dual) -> Dual) {
     for x in [0.1, 0.35, 0.6, 0.9] {
         let (found, expected) = (derivatives(x), duals(Dual::from(x).derivative()));
         assert_close(found.value, expected.re, 1e-14, x);
         assert_close(found.gradient[0], expected.v1, 1e-13, x);
         assert_close(found.hessian[0], expected.v2, 1e-13, x);
+        let slope = |entry| if entry == Entry::First(0, 0) { expected.v2 } else { expected.v3 };
         assert_close(
             run::<K>(&[x], &[], &[]).by_variables[0],
-            adjoint(1) * expected.v2 + adjoint(2) * expected.v3,
+            contract(K::SIGNATURE.entries, 1, slope),
             1e-12,
             x,
         );

@@ -42,7 +42,7 @@ fn check<K: Kernel>(
     );
 
     let kernel = run::<K>(&[x, y], &[p], &[]);
-    for (&entry, &found) in K::SIGNATURE.entries.iter().zip(&kernel.entries) {
+    for (&(entry, _), &found) in K::SIGNATURE.entries.iter().zip(&kernel.entries) {
         let position = match entry {
             Entry::Value(_) => 0,
             Entry::First(_, i) => 1 + i,

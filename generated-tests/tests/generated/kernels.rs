@@ -49,8 +49,19 @@ fn only_smooth_quadratic_rewards_and_affine_dynamics_are_exact() {
 fn zeros_are_left_out() {
     use Entry::*;
     let signature = quadratic::Formula::SIGNATURE;
-    assert_eq!(signature.entries, [Value(0), First(0, 0), First(0, 2), Second(0, 0), Second(2, 2)]);
+    let entries: Vec<_> = signature.entries.iter().map(|&(entry, _)| entry).collect();
+    assert_eq!(entries, [Value(0), First(0, 0), First(0, 2), Second(0, 0), Second(2, 2)]);
     assert_eq!((signature.name, signature.positive), ("quadratic", &[false, true, true][..]));
+}
+
+#[test]
+fn literals_and_entries_that_differ_by_their_sign_take_no_output() {
+    #[reward]
+    fn gap(#[state] a: f64, #[state] b: f64, #[action] u: f64) -> f64 {
+        (a - b).sin() - u * u
+    }
+    // The value, the slope by the gap, the slope by `u` and the curvature along the gap.
+    assert_eq!((gap::Formula::SIGNATURE.entries.len(), gap::Formula::SIGNATURE.outputs), (8, 4));
 }
 
 #[test]

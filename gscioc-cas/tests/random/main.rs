@@ -2,25 +2,28 @@
 
 mod formula;
 
-use gscioc_cas::{Entry, Expansion, Graph, Input, Order, expand};
+use gscioc_cas::{Entry, Expansion, Graph, Input, Multiple, Order, expand};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
 use crate::formula::{Formula, INPUTS, VARIABLES, formulas, input};
 
-fn adjoint(entry: usize) -> f64 {
-    (1.0 + entry as f64).cos()
+fn adjoint(output: usize) -> f64 {
+    (1.0 + output as f64).cos()
 }
 
 fn check(formula: &Formula, expansion: &Expansion, point: [f64; INPUTS]) -> Result<(), TestCaseError> {
     // Rounding errors grow with the largest number on the way.
     let Some(scale) = formula.scale(point).filter(|&scale| scale < 1e6) else { return Ok(()) };
     let values = expansion.program.evaluate(|wanted| match wanted {
-        Input::Adjoint(entry) => adjoint(entry),
+        Input::Adjoint(output) => adjoint(output),
         _ => point[(0..INPUTS).position(|index| input(index) == wanted).unwrap()],
     });
-    let agrees = |step: Option<gscioc_cas::Id>, expected: f64, what: String| {
-        let found = step.map_or(0.0, |step| values[usize::from(step)]);
+    let value = |step: gscioc_cas::Id| values[usize::from(step)];
+    let in_lanes =
+        |Multiple { factor, output }| factor * output.map_or(1.0, |at| value(expansion.outputs[at]));
+    let agrees = |found: Option<f64>, expected: f64, what: String| {
+        let found = found.unwrap_or(0.0);
         prop_assert!(
             (found - expected).abs() <= 1e-10 * scale,
             "{what} at {point:?}: {found} for {expected}"
@@ -33,16 +36,21 @@ fn check(formula: &Formula, expansion: &Expansion, point: [f64; INPUTS]) -> Resu
     for entry in [Entry::Value(0)].into_iter().chain(first).chain(second) {
         let position = expansion.entries.iter().position(|&(listed, _)| listed == entry);
         let expected = formula.derivative(point, &by(entry));
-        agrees(position.map(|at| expansion.entries[at].1), expected, format!("{entry:?}"))?;
-        agrees(position.map(|at| expansion.lane_entries[at]), expected, format!("{entry:?} in lanes"))?;
+        agrees(position.map(|at| value(expansion.entries[at].1)), expected, format!("{entry:?}"))?;
+        agrees(
+            position.map(|at| in_lanes(expansion.multiples[at])),
+            expected,
+            format!("{entry:?} in lanes"),
+        )?;
     }
     for index in (0..INPUTS).filter(|&index| !matches!(input(index), Input::Context(_))) {
-        let seeded = expansion.entries.iter().enumerate().skip(1);
-        let terms = seeded.map(|(at, &(entry, _))| {
-            adjoint(at) * formula.derivative(point, &[by(entry), vec![index]].concat())
+        let terms = (1..expansion.outputs.len()).map(|output| {
+            let at = expansion.multiples.iter().position(|multiple| multiple.output == Some(output)).unwrap();
+            let (entry, factor) = (expansion.entries[at].0, expansion.multiples[at].factor);
+            adjoint(output) / factor * formula.derivative(point, &[by(entry), vec![index]].concat())
         });
         let step = expansion.pulls.iter().find(|&&(pulled, _)| pulled == input(index)).map(|&(_, step)| step);
-        agrees(step, terms.sum(), format!("the pull of {:?}", input(index)))?;
+        agrees(step.map(value), terms.sum(), format!("the pull of {:?}", input(index)))?;
     }
     Ok(())
 }

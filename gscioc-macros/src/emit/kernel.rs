@@ -2,33 +2,33 @@
 
 use std::fmt::Write;
 
-use gscioc_cas::{Entry, Expansion, Id, Input, Op, Program};
+use gscioc_cas::{Entry, Expansion, Id, Input, Multiple, Op, Program};
 
 use super::outside::constant;
 use super::printer::{Dialect, Printer};
 use crate::signature::{Role, Signature};
 
-/// Outputs, each with its step.
-type Outputs = Vec<(usize, Id)>;
+/// For each output its step, unless it is always zero.
+type Outputs = Vec<Option<Id>>;
 
 pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
-    let program = &expansion.program;
-    let entries: Outputs = expansion.lane_entries.iter().copied().enumerate().collect();
-    let values = entries[..signature.result.numbers()].to_vec();
-    let (mut by_params, mut by_variables) = (Outputs::new(), Outputs::new());
+    let (program, variables) = (&expansion.program, signature.numbers(Role::is_variable));
+    let outputs: Outputs = expansion.outputs.iter().copied().map(Some).collect();
+    let values = outputs[..signature.result.numbers()].to_vec();
+    let params = signature.numbers(|role| matches!(role, Role::Param { .. }));
+    let (mut by_params, mut by_variables) = (vec![None; params], vec![None; variables]);
     for &(input, step) in &expansion.pulls {
         match input {
-            Input::Param(index) => by_params.push((index, step)),
-            Input::Variable(index) => by_variables.push((index, step)),
+            Input::Param(index) => by_params[index] = Some(step),
+            Input::Variable(index) => by_variables[index] = Some(step),
             _ => unreachable!("nothing else is pulled"),
         }
     }
 
-    let all = steps(&[&entries[..], &by_params, &by_variables].concat());
+    let all = steps(&[&outputs[..], &by_params, &by_variables].concat());
     let mut prepared = program.needed(&all, |id| is_prepared(program, id));
     prepared.retain(|&id| is_prepared(program, id));
     let as_written = program.needed(&steps(&values), |_| false);
-    let variables = signature.numbers(Role::is_variable);
     let given = |id: Id| match (prepared.binary_search(&id), program[id].op) {
         (Ok(index), _) => Some(format!("io.prepared({index})")),
         (_, Op::Input(Input::Variable(index))) => Some(format!("io.input({index})")),
@@ -38,14 +38,17 @@ pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
     };
     let method = |name: &str, outputs: &Outputs| {
         let mut printer = Printer::new(program, Dialect::Lanes { as_written: &as_written }, "t", &given);
+        let (computed, zeros): (Vec<_>, Vec<_>) =
+            (0..outputs.len()).partition(|&index| outputs[index].is_some());
         printer.print(&steps(outputs), |code, position, text| {
-            let _ = writeln!(code, "io.add({}, {text});", outputs[position].0);
+            let _ = writeln!(code, "io.write({}, {text});", computed[position]);
         });
+        printer.code.extend(zeros.iter().map(|index| format!("io.write({index}, io.constant(0.0));")));
         format!("#[inline(always)] fn {name}<I: Io>(io: &mut I) {{ {} }}", printer.code)
     };
 
     format!(
-        "use rt::__private::{{Entry, Io, Kernel, Lane, Signature}};
+        "use rt::__private::{{Entry, Io, Kernel, Lane, Multiple, Signature}};
 
         pub(super) struct Formula;
 
@@ -58,14 +61,14 @@ pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
         signature = describe(signature, expansion, prepared.len()),
         prepare = prepare(program, &prepared),
         values = method("values", &values),
-        expand = method("expand", &entries),
+        expand = method("expand", &outputs),
         pull_params = method("pull_params", &by_params),
         pull_variables = method("pull_variables", &by_variables),
     )
 }
 
-fn steps(outputs: &[(usize, Id)]) -> Vec<Id> {
-    outputs.iter().map(|&(_, step)| step).collect()
+fn steps(outputs: &[Option<Id>]) -> Vec<Id> {
+    outputs.iter().flatten().copied().collect()
 }
 
 /// Numbers that depend on parameters alone are computed once per pass. A sign costs less than a load.
@@ -92,20 +95,23 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
         Role::Param { positive } => vec![positive; argument.inputs.len()],
         _ => Vec::new(),
     });
-    let entries = expansion.entries.iter().map(|(entry, _)| match entry {
-        Entry::Value(row) => format!("Entry::Value({row}),"),
-        Entry::First(row, variable) => format!("Entry::First({row}, {variable}),"),
-        Entry::Second(first, second) => format!("Entry::Second({first}, {second}),"),
+    let entries = expansion.entries.iter().zip(&expansion.multiples).map(|((entry, _), multiple)| {
+        let entry = match entry {
+            Entry::Value(row) => format!("Entry::Value({row})"),
+            Entry::First(row, variable) => format!("Entry::First({row}, {variable})"),
+            Entry::Second(first, second) => format!("Entry::Second({first}, {second})"),
+        };
+        let Multiple { factor, output } = multiple;
+        format!("({entry}, Multiple {{ factor: {factor:?}, output: {output:?} }}),")
     });
-    let is_one = |&index: &usize| expansion.program.constant(expansion.entries[index].1) == Some(1.0);
-    let ones = (0..expansion.entries.len()).filter(is_one);
     format!(
         "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], \
-         ones: &{ones:?}, exact: {exact} }}",
+         values: {values}, outputs: {outputs}, exact: {exact} }}",
         name = syn::ext::IdentExt::unraw(&signature.name).to_string(),
         positive = positive.collect::<Vec<_>>(),
         entries = entries.collect::<String>(),
-        ones = ones.collect::<Vec<_>>(),
+        values = signature.result.numbers(),
+        outputs = expansion.outputs.len(),
         exact = expansion.exact,
     )
 }

@@ -51,7 +51,8 @@ impl Game {
         ensure!(steps > 0, "there must be at least one step");
         limits::check_count("steps", steps, limits::STEPS)?;
         // Generous for a solve: the expansions, the policy twice, and the iterates that acceleration keeps.
-        let numbers = self.plan.slots + (2 * self.action_size() + 32) * self.plan.stride();
+        let numbers =
+            self.plan.outputs + self.plan.slots.len() + (2 * self.action_size() + 32) * self.plan.stride();
         limits::check_memory("steps", steps, numbers)
     }
 

@@ -1,11 +1,9 @@
 //! Calling a game's kernels.
 
-use std::ops::Range;
-
 use super::{Game, Site};
 use crate::data::Settings;
 use crate::error::{Error, Result, check_numbers};
-use crate::kernel::{Call, Points, Strided};
+use crate::kernel::{Call, Point, Routine};
 use crate::lanes::Pack;
 
 impl Game {
@@ -28,9 +26,11 @@ impl Game {
     /// Each agent's reward for an action and the state after it, in the default context and without terminal terms.
     pub fn rewards(&self, next_state: &[f64], action: &[f64]) -> Result<Vec<f64>> {
         let (now, context) = self.point(next_state, action)?;
+        let (point, mut value) = ([&self.plan.constants, &now, next_state, &context], [0.0]);
         let mut rewards = vec![0.0; self.agents().len()];
         for site in self.terms().iter().filter(|site| !site.terminal) {
-            self.add_reward(site, &now, next_state, &context, &mut rewards);
+            (site.routines.scalar_values)(self.call(site), &point, &mut value);
+            rewards[site.agent] += site.scale * value[0];
             if !rewards[site.agent].is_finite() {
                 return Err(self.not_finite(site));
             }
@@ -71,69 +71,42 @@ impl Game {
     }
 
     #[inline(always)]
-    pub(crate) fn call<'a>(&'a self, site: &'a Site, targets: &'a [u32]) -> Call<'a> {
-        let prepared = &self.prepared[site.prepared.clone()];
-        Call { inputs: &site.inputs, prepared, slots: &site.slots, targets, scale: site.scale }
+    fn call<'a>(&'a self, site: &'a Site) -> Call<'a> {
+        Call { inputs: &site.inputs, prepared: &self.prepared[site.prepared.clone()] }
     }
 
     /// Writes the state after a step, given the state and action before it in `now`.
     #[inline(always)]
     pub(crate) fn step_point(&self, now: &[f64], context: &[f64], next: &mut [f64]) {
-        let regions = [&self.plan.constants, now, &[], context];
+        let point = [&self.plan.constants, now, &[], context];
         for (site, agent) in self.plan.sites.iter().zip(self.agents()) {
-            (site.routines.values_at_point)(
-                &site.inputs,
-                &self.prepared[site.prepared.clone()],
-                &regions,
-                &mut next[agent.states.start..],
-            );
+            (site.routines.scalar_values)(self.call(site), &point, &mut next[agent.states.start..]);
         }
     }
 
-    /// Adds a term to its agent's place in `rewards`. Only the action is read from `now`.
-    pub(crate) fn add_reward(
+    /// Writes a site's values in each lane, unscaled.
+    #[inline(always)]
+    pub(crate) fn values(&self, site: &Site, point: &Point<'_, Pack>, values: &mut [Pack]) {
+        (site.routines.values)(self.instructions, self.call(site), point, &[], values);
+    }
+
+    /// Writes a site's part of a step's outputs.
+    #[inline(always)]
+    pub(crate) fn expand(&self, site: &Site, point: &Point<'_, Pack>, outputs: &mut [Pack]) {
+        let own = &mut outputs[site.outputs.clone()];
+        (site.routines.expand)(self.instructions, self.call(site), point, &[], own);
+    }
+
+    /// Runs one of a site's reverse routines, given the adjoints of all of a step's outputs.
+    #[inline(always)]
+    pub(crate) fn pull(
         &self,
         site: &Site,
-        now: &[f64],
-        next: &[f64],
-        context: &[f64],
-        rewards: &mut [f64],
+        routine: Routine,
+        point: &Point<'_, Pack>,
+        adjoints: &[Pack],
+        results: &mut [Pack],
     ) {
-        let (regions, mut value) = ([&self.plan.constants, now, next, context], [0.0]);
-        (site.routines.values_at_point)(
-            &site.inputs,
-            &self.prepared[site.prepared.clone()],
-            &regions,
-            &mut value,
-        );
-        rewards[site.agent] += site.scale * value[0];
-    }
-
-    /// Fills the slots of some blocks of points, with the staged terms at a share of their strength.
-    pub(crate) fn expand(
-        &self,
-        points: &Points<'_>,
-        blocks: Range<usize>,
-        strength: f64,
-        expansions: &mut [Pack],
-    ) {
-        let slots = self.plan.slots;
-        let is_end = blocks.end * slots == expansions.len();
-        expansions[blocks.start * slots..blocks.end * slots].fill([0.0; _]);
-        for site in self.plan.sites.iter().filter(|site| site.is_used() && (is_end || !site.terminal)) {
-            let mut call = self.call(site, &site.slots);
-            if site.staged {
-                call.scale *= strength;
-            }
-            let blocks = if site.terminal { blocks.end - 1 } else { blocks.start }..blocks.end;
-            let outputs = Strided { data: &mut *expansions, stride: slots };
-            (site.routines.expand)(self.instructions, call, blocks, points, Strided::NONE, outputs);
-        }
-    }
-
-    /// The sites that the passes need, each with the blocks that it applies to.
-    pub(crate) fn sites_over(&self, blocks: usize) -> impl Iterator<Item = (&Site, Range<usize>)> {
-        let used = self.plan.sites.iter().filter(|site| site.is_used());
-        used.map(move |site| (site, if site.terminal { blocks - 1..blocks } else { 0..blocks }))
+        routine(self.instructions, self.call(site), point, &adjoints[site.outputs.clone()], results);
     }
 }

@@ -18,7 +18,6 @@ pub(crate) enum Derivative {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum RewardEntry {
-    Value,
     Gradient(usize),
     Diagonal(usize),
     /// Stands on both sides of the diagonal, or twice on it if a term was given one number twice.
@@ -81,20 +80,19 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(slots: &BTreeMap<Derivative, u32>, players: &[Player], states: usize, one: usize) -> Self {
+    pub fn new(slots: &BTreeMap<Derivative, usize>, players: &[Player], states: usize, one: usize) -> Self {
         let coordinate =
             |variable: usize| if variable < states { variable } else { variable - states + one + 1 };
         let (mut drift, mut control) = (Vec::new(), Vec::new());
         let mut rewards = vec![[Vec::new(), Vec::new()]; players.len()];
         for (&derivative, &slot) in slots {
-            let cell = |row, column| Cell { row, column, slot: slot as usize };
+            let cell = |row, column| Cell { row, column, slot };
             match derivative {
                 Derivative::NextState(_) => {}
                 Derivative::Jacobian(row, by) if by < states => drift.push(cell(row, by)),
                 Derivative::Jacobian(row, by) => control.push(cell(row, by - states)),
                 Derivative::Reward { player, terminal, entry } => {
                     let cells = match entry {
-                        RewardEntry::Value => vec![],
                         RewardEntry::Gradient(a) => vec![cell(coordinate(a), one)],
                         RewardEntry::Diagonal(a) => vec![cell(coordinate(a), coordinate(a))],
                         RewardEntry::Mirrored(a, b) => {

@@ -2,13 +2,11 @@
 
 use crate::error::Error;
 use crate::game::{Game, Site};
-use crate::kernel::Strided;
 use crate::lanes::{LANES, Pack};
 
 /// Each buffer holds a block of numbers for every eight joint actions.
 pub(super) struct Outcomes<'a> {
     game: &'a Game,
-    blocks: usize,
     constants: Vec<Pack>,
     context: Vec<Pack>,
     /// The state and the action.
@@ -30,7 +28,6 @@ impl<'a> Outcomes<'a> {
         }
         Self {
             game,
-            blocks,
             constants: game.plan.constants.iter().map(|&number| [number; LANES]).collect(),
             context: vec![[0.0; LANES]; game.context_size()],
             now,
@@ -70,24 +67,9 @@ impl<'a> Outcomes<'a> {
     }
 
     fn run(&mut self, is_last: bool, check_each: bool) -> Result<(), Error> {
-        let Self { game, blocks, constants, context, now, next, rewards } = self;
-        let add = |site: &Site, targets: &[u32], next: &[Pack], outputs: &mut [Pack]| {
-            let points = [
-                Strided { data: &constants[..], stride: 0 },
-                Strided { data: &now[..], stride: game.plan.stride() },
-                Strided { data: next, stride: next.len() / *blocks },
-                Strided { data: &context[..], stride: 0 },
-            ];
-            let into = Strided { stride: outputs.len() / *blocks, data: &mut *outputs };
-            (site.routines.values)(
-                game.instructions,
-                game.call(site, targets),
-                0..*blocks,
-                &points,
-                Strided::NONE,
-                into,
-            );
-            if check_each && !is_finite(outputs) {
+        let Self { game, constants, context, now, next, rewards } = self;
+        let check = |site: &Site, results: &[Pack]| {
+            if check_each && !is_finite(results) {
                 let (function, agent) = (site.routines.signature.name, &game.agents()[site.agent].name);
                 return Err(Error::Undefined(format!(
                     "`{function}` of agent `{agent}` is not finite for some action"
@@ -95,11 +77,27 @@ impl<'a> Outcomes<'a> {
             }
             Ok(())
         };
-        next.fill([0.0; LANES]);
+        let (states, stride) = (game.state_size(), game.plan.stride());
+        for (site, agent) in game.dynamics().iter().zip(game.agents()) {
+            for (now, next) in now.chunks(stride).zip(next.chunks_mut(states)) {
+                game.values(site, &[constants, now, &[], context], &mut next[agent.states.clone()]);
+                check(site, &next[agent.states.clone()])?;
+            }
+        }
         rewards.fill([0.0; LANES]);
-        game.dynamics().iter().try_for_each(|site| add(site, &site.slots, &[], next))?;
-        let mut terms = game.terms().iter().filter(|site| site.is_used() && (is_last || !site.terminal));
-        terms.try_for_each(|site| add(site, &[site.agent as u32], next, rewards))
+        for site in game.terms().iter().filter(|site| site.is_used() && (is_last || !site.terminal)) {
+            let blocks = now.chunks(stride).zip(next.chunks(states));
+            for ((now, next), rewards) in blocks.zip(rewards.chunks_mut(game.agents().len())) {
+                let mut value = [[0.0; LANES]];
+                game.values(site, &[constants, now, next, context], &mut value);
+                rewards[site.agent]
+                    .iter_mut()
+                    .zip(value[0])
+                    .for_each(|(sum, value)| *sum += site.scale * value);
+                check(site, &rewards[site.agent..=site.agent])?;
+            }
+        }
+        Ok(())
     }
 }
 

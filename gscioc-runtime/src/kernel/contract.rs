@@ -2,7 +2,7 @@
 
 use crate::lanes::Lane;
 
-/// One number that a kernel computes. Variables count the state and action numbers in the order written.
+/// One number that a kernel stands for. Variables count the state and action numbers in the order written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {
     /// A row of the result; a reward has row 0 only.
@@ -11,6 +11,15 @@ pub enum Entry {
     First(usize, usize),
     /// The second derivative of a reward by two variables, the smaller first.
     Second(usize, usize),
+}
+
+/// A literal factor times one of a kernel's outputs, or the factor alone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Multiple {
+    /// The literal.
+    pub factor: f64,
+    /// The output's index.
+    pub output: Option<usize>,
 }
 
 /// The shape of a kernel.
@@ -22,10 +31,12 @@ pub struct Signature {
     pub positive: &'static [bool],
     /// How many numbers [`Kernel::prepare`] writes.
     pub prepared: usize,
-    /// The outputs: every row's value first, then the derivatives that are not always zero.
-    pub entries: &'static [Entry],
-    /// The indices of the entries that are always 1, as much of a Jacobian is.
-    pub ones: &'static [usize],
+    /// Every row's value, then the derivatives that are not always zero, each with where it comes from.
+    pub entries: &'static [(Entry, Multiple)],
+    /// How many rows it has. Their values are the first outputs.
+    pub values: usize,
+    /// How many numbers [`Kernel::expand`] writes.
+    pub outputs: usize,
     /// The highest derivatives (a reward's Hessian, the Jacobian of dynamics) depend on no variable,
     /// and there is no kink or jump: the reward is quadratic, or the dynamics are affine.
     pub exact: bool,
@@ -41,10 +52,10 @@ pub trait Io {
     fn input(&self, index: usize) -> Self::Lane;
     /// A number that [`Kernel::prepare`] wrote.
     fn prepared(&self, index: usize) -> Self::Lane;
-    /// The adjoint of an entry. A reward's value has none.
-    fn adjoint(&self, entry: usize) -> Self::Lane;
-    /// Adds to an output.
-    fn add(&mut self, index: usize, value: Self::Lane);
+    /// The adjoint of an output. A reward's value has none.
+    fn adjoint(&self, output: usize) -> Self::Lane;
+    /// Gives a result.
+    fn write(&mut self, index: usize, value: Self::Lane);
 }
 
 /// Generated code. Every generic method is `#[inline(always)]`, so that it takes on its caller's instruction set.
@@ -53,12 +64,12 @@ pub trait Kernel: 'static {
     const SIGNATURE: &'static Signature;
     /// Computes whatever the other methods need of the parameters alone, once per pass.
     fn prepare(params: &[f64], prepared: &mut [f64]);
-    /// Adds the value entries alone.
+    /// Writes the values alone.
     fn values<I: Io>(io: &mut I);
-    /// Adds every entry.
+    /// Writes every output.
     fn expand<I: Io>(io: &mut I);
-    /// Adds to output `p` the derivative of Σ adjoint · entry by parameter number `p`.
+    /// Writes the derivative of Σ adjoint · output by each parameter number.
     fn pull_params<I: Io>(io: &mut I);
-    /// Adds to output `v` the derivative of Σ adjoint · entry by variable `v`.
+    /// Writes the derivative of Σ adjoint · output by each variable.
     fn pull_variables<I: Io>(io: &mut I);
 }

@@ -7,7 +7,7 @@ mod outside;
 mod run;
 
 pub use binding::{Binding, Dynamics, Numbers, Term};
-pub use contract::{Entry, Io, Kernel, Signature};
+pub use contract::{Entry, Io, Kernel, Multiple, Signature};
 pub use derivatives::{Derivatives, Linearisation, derivatives, linearisation};
 pub use outside::{OutsideNumber, same_function};
-pub(crate) use run::{Call, Place, Points, Region, Routines, Strided};
+pub(crate) use run::{Call, Place, Point, Region, Routine, Routines};

@@ -6,6 +6,7 @@ const LINE: usize = 64;
 const SLACK: usize = LINE / size_of::<f64>();
 
 /// A fixed number of groups of `WIDTH` numbers.
+#[derive(Default)]
 pub(crate) struct Buffer<const WIDTH: usize> {
     numbers: Vec<f64>,
     first: usize,

@@ -103,7 +103,7 @@ impl<'a> Task<'a> {
     /// Why the first lane is undefined.
     pub fn explain(&self, game: &Game, options: &SolveOptions) -> String {
         let around = |trajectory| {
-            let (single, verdict) = Single::around(game, trajectory);
+            let (mut single, verdict) = Single::around(game, trajectory);
             single.fault(verdict).map(|stop| stop.to_string())
         };
         let cause = match &self.work {
@@ -145,10 +145,15 @@ impl<'a> Task<'a> {
             Work::Paths { .. } => (solved.iter().collect(), Vec::new()),
         };
 
-        let purpose = if differentiate { Purpose::Differentiating } else { Purpose::Scoring };
+        let purpose = match (differentiate, solved.is_empty()) {
+            (false, false) => Purpose::Solving,
+            (false, true) => Purpose::Scoring,
+            (true, true) => Purpose::LocalGradient,
+            (true, false) => Purpose::SolutionGradient,
+        };
         let batch = Batch::reuse(&mut workspace.batch, game, self.steps, purpose);
         batch.paths.load(game, references.iter().map(|reference| (&*reference.path, &reference.settings)));
-        let verdicts = batch.evaluate(game, solved.is_empty());
+        let verdicts = batch.evaluate(game);
         let mut reverse = differentiate.then(|| Reverse::reuse(&mut workspace.reverse, batch));
         let values = match &self.work {
             Work::Paths { loss, .. } => self.lose(game, loss, &solved, &defined, reverse.as_deref_mut()),
@@ -159,7 +164,7 @@ impl<'a> Task<'a> {
         let mut settled = [true; LANES];
         match reverse {
             Some(reverse) if solved.is_empty() => {
-                reverse.sweep(game, batch, false);
+                reverse.sweep(game, batch);
                 reverse.pull_weights(game, batch, &mut gradient);
             }
             Some(reverse) if defined.contains(&true) => {
@@ -223,7 +228,7 @@ fn solve(
     let results = game.solve_pack(cache, &scenarios.iter().collect::<Vec<_>>(), options);
     let unwrap = |(result, defined): (Outcome, &mut bool)| {
         *defined = result.is_ok();
-        result.map_or_else(|unsolved| unsolved.trajectory, |solution| solution.trajectory().clone())
+        result.map_or_else(|unsolved| unsolved.trajectory, |solution| solution.policy.into_trajectory())
     };
     results.into_iter().zip(defined).map(unwrap).collect()
 }

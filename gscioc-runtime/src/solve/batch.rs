@@ -113,7 +113,7 @@ impl Lanes<'_> {
         let mut best_paths = Buffer::<LANES>::zeros(self.target.len());
         let (mut best, mut last) = ([Verdict::default(); LANES], [Verdict::default(); LANES]);
         for iteration in 0..=iterations {
-            last = self.batch.evaluate(self.game, false);
+            last = self.batch.evaluate(self.game);
             let better: [bool; LANES] = std::array::from_fn(|lane| last[lane].is_better_than(best[lane]));
             best = std::array::from_fn(|lane| if better[lane] { last[lane] } else { best[lane] });
             self.batch.copy_lanes(self.game, better, &mut best_paths);
@@ -144,7 +144,7 @@ impl Lanes<'_> {
         let (mut directions, mut path, mut direction) =
             (Buffer::<LANES>::zeros(len), vec![0.0; len], vec![0.0; len]);
         for iteration in 0..=most {
-            let verdicts = self.batch.evaluate(self.game, false);
+            let verdicts = self.batch.evaluate(self.game);
             active.retain(|&(lane, ref damping)| {
                 let verdict = verdicts[lane];
                 !self.finish(lane, verdict, iteration)

@@ -67,7 +67,7 @@ impl Game {
     /// One backward pass around any trajectory. Its precisions need not be positive definite.
     pub fn policy(&self, reference: &Trajectory) -> Result<Policy> {
         self.check_trajectory(reference).map_err(|error| error.about("the trajectory"))?;
-        let (single, verdict) = Single::around(self, reference);
+        let (mut single, verdict) = Single::around(self, reference);
         match (!verdict.finite).then(|| single.fault(verdict)).flatten() {
             Some(stop) => Err(Error::Undefined(format!("there is no policy around this trajectory: {stop}"))),
             None => Ok(single.policy(&reference.settings)),

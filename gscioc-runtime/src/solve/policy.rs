@@ -38,6 +38,10 @@ impl Policy {
         &self.reference
     }
 
+    pub(crate) fn into_trajectory(self) -> Trajectory {
+        self.reference
+    }
+
     /// For each step, how far the mean action at the reference state is from the reference action.
     pub fn offsets(&self) -> &[DVector<f64>] {
         &self.matrices().offsets

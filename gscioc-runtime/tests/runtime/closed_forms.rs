@@ -1,5 +1,6 @@
 //! Games small enough to solve on paper.
 
+use gscioc_runtime::nalgebra::Matrix3;
 use gscioc_runtime::prelude::*;
 
 use crate::support::{alone, assert_near, both_ways, near, product, slide};
@@ -68,6 +69,63 @@ fn best_responses_that_need_pivoting() {
             .into_iter()
             .zip([-8.5, -9.0, -3.0])
             .for_each(|(action, expected)| assert_near(action, expected, 1e-13));
+    }
+}
+
+#[test]
+fn each_lane_pivots_for_itself() {
+    #[reward]
+    fn coupling(#[action] own: f64, #[action] other: f64, weight: f64) -> f64 {
+        weight * own * other
+    }
+    let mut game = Game::builder();
+    let (agents, weight) =
+        (["a", "b", "c"].map(|name| game.agent(name, slide::with())), game.context("weight", 0.0));
+    for (index, own) in agents.into_iter().enumerate() {
+        game.reward(own, product::on(own.push, own.push, -1.0));
+        game.reward(own, product::on(own.push, 1.0, index as f64 + 1.0));
+        game.reward(own, coupling::on(own.push, agents[(index + 1) % 3].push, weight));
+    }
+    let weights = [0.0, 9.0, 0.5, -30.0, 1.0, 1e9, -2.0, 8.5];
+    let scenarios = weights.map(|value| Scenario::new(&[0.0; 3], 1).with(weight, value));
+    let solutions = game.build().unwrap().solve_batch(&scenarios, &SolveOptions::plain(1.0, 1));
+    for (solution, w) in solutions.into_iter().zip(weights) {
+        let conditions = Matrix3::new(-2.0, w, 0.0, 0.0, -2.0, w, w, 0.0, -2.0);
+        let expected = conditions.lu().solve(&-Vector3::new(1.0, 2.0, 3.0)).unwrap();
+        let found = Vector3::from_row_slice(&solution.unwrap().trajectory().actions()[0]);
+        assert!((found - expected).norm() <= 1e-13 * expected.norm(), "{found} for {expected}");
+    }
+}
+
+#[test]
+fn a_shared_term_has_each_agents_own_scale() {
+    // With the gap g = u - 4 - v, the conditions are u = -g and v = 3 g.
+    let mut game = Game::builder();
+    let [ann, bob] = ["ann", "bob"].map(|name| game.agent(name, slide::with()));
+    for (agent, scale) in [(ann, 0.0), (bob, 3.0), (ann, 1.0)] {
+        game.reward(agent, near::on(ann.at, bob.at, 1.0).scaled(scale));
+    }
+    [ann, bob].into_iter().for_each(|agent| game.reward(agent, product::on(agent.push, agent.push, -1.0)));
+    for solution in both_ways(&game.build().unwrap(), &Scenario::new(&[0.0, 4.0], 1)) {
+        assert_near(solution.trajectory().actions()[0][0], 0.8, 1e-14);
+        assert_near(solution.trajectory().actions()[0][1], -2.4, 1e-14);
+    }
+}
+
+#[test]
+fn a_delayed_action_is_taken_only_while_it_can_still_pay() {
+    #[dynamics]
+    fn queue(#[state] due: Vector3<f64>, #[action] order: f64) -> Vector3<f64> {
+        Vector3::new(due.y, due.z, order)
+    }
+    let mut game = Game::builder();
+    let ann = game.agent("ann", queue::with());
+    game.reward(ann, product::on(ann.order, ann.order, -1.0));
+    game.reward(ann, near::on(ann.due.get(0), 5.0, 1.0));
+    for solution in both_ways(&game.build().unwrap(), &Scenario::new(&[1.0, 2.0, 3.0], 6)) {
+        for (order, expected) in solution.trajectory().actions().iter().zip([2.5, 2.5, 2.5, 2.5, 0.0, 0.0]) {
+            assert_near(order[0], expected, 1e-14);
+        }
     }
 }
 

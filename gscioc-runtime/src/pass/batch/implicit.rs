@@ -37,7 +37,7 @@ impl Reverse {
         gradient: &mut [Pack],
     ) -> [bool; LANES] {
         if on_policy {
-            self.sweep(game, batch, true);
+            self.sweep(game, batch);
             self.pull_weights(game, batch, gradient);
             self.pull_path(game, batch);
             self.precisions.clear();
@@ -79,7 +79,7 @@ impl Reverse {
         std::array::from_fn(|lane| wanted[lane] && left[lane] <= goal[lane])
     }
 
-    /// Writes the expansions' adjoints from an adjoint of the direction.
+    /// Writes the outputs' adjoints from an adjoint of the direction.
     fn pull_direction(&mut self, game: &Game, batch: &Batch, of_direction: &[Pack]) {
         let (plan, shape) = (&*game.plan, batch.shape);
         let Shape { states, affine, .. } = shape;
@@ -88,28 +88,30 @@ impl Reverse {
         dispatch!(game.instructions, simd => for time in (0..batch.paths.steps).rev() {
             let (now, next) = self.path[time * plan.stride()..].split_at_mut(plan.stride());
             let (state, action) = now.split_at_mut(states);
-            let slots = batch.slots(simd, time);
-            for (cells, target) in [(&plan.tight.drift, &mut *state), (&plan.tight.control, &mut *action)] {
-                for cell in cells {
-                    slots.get(cell.slot).add_product_to(Wide::load(simd, &next[cell.row]), &mut target[cell.column]);
+            let record = batch.records.at(time);
+            for (cells, entries, target) in
+                [(&plan.tight.drift, record.drift, &mut *state), (&plan.tight.control, record.control, &mut *action)]
+            {
+                for (cell, entry) in cells.iter().zip(entries) {
+                    Wide::load(simd, entry).add_product_to(Wide::load(simd, &next[cell.row]), &mut target[cell.column]);
                 }
             }
             for (index, action) in action.iter().enumerate() {
-                let row = time * shape.policy() + index * affine;
-                add_scaled(state, Wide::load(simd, action), &batch.policy[row..]);
-                self.policy[row + states] = *action;
+                add_scaled(state, Wide::load(simd, action), &record.policy[index * affine..]);
+                self.policy[time * shape.policy() + index * affine + states] = *action;
             }
         });
-        self.sweep(game, batch, true);
+        self.sweep(game, batch);
         // The direction carries each step's defect into the next state.
-        for (slots, next) in
-            self.expansions.chunks_mut(plan.slots).zip(self.path.chunks(plan.stride()).skip(1))
+        for (outputs, next) in
+            self.outputs.chunks_mut(plan.outputs).zip(self.path.chunks(plan.stride()).skip(1))
         {
-            slots[..states]
-                .as_flattened_mut()
-                .iter_mut()
-                .zip(next.as_flattened())
-                .for_each(|(slot, next)| *slot += next);
+            for (index, next) in next[..states].iter().enumerate() {
+                outputs[plan.next_state(index)]
+                    .iter_mut()
+                    .zip(next)
+                    .for_each(|(defect, next)| *defect += next);
+            }
         }
     }
 }

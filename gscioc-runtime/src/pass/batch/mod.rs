@@ -8,8 +8,6 @@ mod score;
 
 use std::sync::Arc;
 
-use fearless_simd::Simd;
-
 pub(crate) use self::paths::Paths;
 pub(crate) use self::reverse::Reverse;
 pub(crate) use self::score::Moments;
@@ -25,30 +23,59 @@ pub(crate) struct Batch {
     plan: Arc<Plan>,
     shape: Shape,
     pub paths: Paths,
-    expansions: Buffer<LANES>,
-    /// For each step and action a row: the gain, then the offset.
-    policy: Buffer<LANES>,
-    precisions: Buffer<LANES>,
+    records: Records,
     purpose: Purpose,
-    frames: Buffer<LANES>,
-    /// The values that pass from step to step.
-    values: Buffer<LANES>,
+    frame: Buffer<LANES>,
     scratch: Buffer<LANES>,
 }
 
-/// What a batch's passes are for.
+/// What a batch's passes are for. Each has programs of its own, with no arithmetic that it does not need.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
-    /// The paths obey the dynamics, so the step leaves defects out.
+    /// Solving, or scoring at a solution: the paths obey the dynamics.
     Solving,
+    /// Scoring around recorded paths, which need not.
     Scoring,
-    /// Each step keeps a frame of its own, for the reverse sweep.
-    Differentiating,
+    /// That, with its gradient by the weights.
+    LocalGradient,
+    /// Scoring at a solution, with its gradient by the weights and the paths.
+    SolutionGradient,
 }
 
 impl Purpose {
-    fn unrolled(self, plan: &Plan) -> &Unrolled {
-        Unrolled::of(plan, self != Self::Solving)
+    pub(super) fn differentiates(self) -> bool {
+        matches!(self, Self::LocalGradient | Self::SolutionGradient)
+    }
+
+    fn has_defects(self) -> bool {
+        matches!(self, Self::Scoring | Self::LocalGradient)
+    }
+}
+
+/// What the last pass left of each step.
+struct Records {
+    packs: Buffer<LANES>,
+    stride: usize,
+    /// The lengths of the parts of a [`Record`].
+    lengths: [usize; 3],
+}
+
+struct Record<'a> {
+    /// For each action a row: the gain, then the offset.
+    policy: &'a [Pack],
+    precisions: &'a [Pack],
+    /// The cells of `A` and of `B`.
+    drift: &'a [Pack],
+    control: &'a [Pack],
+}
+
+impl Records {
+    #[inline(always)]
+    fn at(&self, time: usize) -> Record<'_> {
+        let (policy, rest) = self.packs[time * self.stride..].split_at(self.lengths[0]);
+        let (precisions, rest) = rest.split_at(self.lengths[1]);
+        let (drift, control) = rest.split_at(self.lengths[2]);
+        Record { policy, precisions, drift, control }
     }
 }
 
@@ -93,7 +120,7 @@ impl Batch {
     /// Checks that a batch that differentiates and its reverse fit in memory.
     pub fn check_size(game: &Game, steps: usize) -> Result<()> {
         let plan = &*game.plan;
-        let packs = Unrolled::check_size(plan)? + 2 * plan.slots + (2 * plan.actions + 64) * plan.stride();
+        let packs = Unrolled::check_size(plan)? + plan.outputs + (2 * plan.actions + 64) * plan.stride();
         crate::limits::check_memory("steps", steps, packs * LANES)
     }
 
@@ -109,18 +136,18 @@ impl Batch {
         });
         cache.get_or_insert_with(|| {
             let (plan, shape) = (&game.plan, Shape::of(&game.plan));
-            let (unrolled, kept) =
-                (purpose.unrolled(plan), if purpose == Purpose::Differentiating { steps } else { 1 });
+            let program = &Unrolled::of(plan, purpose).forward;
             Self {
                 plan: Arc::clone(plan),
                 shape,
                 paths: Paths::new(game, steps),
-                expansions: Buffer::zeros(steps * plan.slots),
-                policy: Buffer::zeros(steps * shape.policy()),
-                precisions: Buffer::zeros(steps * plan.precision_size()),
+                records: Records {
+                    packs: Buffer::zeros(steps * program.results()),
+                    stride: program.results(),
+                    lengths: [shape.policy(), plan.precision_size(), plan.tight.drift.len()],
+                },
                 purpose,
-                frames: Buffer::zeros(kept * unrolled.program.len),
-                values: Buffer::zeros(unrolled.outputs.values.len()),
+                frame: program.frame(),
                 scratch: Buffer::zeros(4 * shape.piece()),
             }
         })
@@ -131,13 +158,13 @@ impl Batch {
         let (shape, stride) = (self.shape, self.plan.stride());
         dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
             let (now, target) = (&mut self.paths.path[time * stride..][..stride], &target[time * stride..][..stride]);
-            let deviation = &mut self.scratch[..shape.affine];
+            let (deviation, policy) = (&mut self.scratch[..shape.affine], self.records.at(time).policy);
             for ((deviation, state), wanted) in deviation.iter_mut().zip(&now[..shape.states]).zip(target) {
                 *deviation = (Wide::load(simd, state) - Wide::load(simd, wanted)).pack();
             }
             deviation[shape.states] = [rate; LANES];
             for (index, (action, wanted)) in now[shape.states..].iter_mut().zip(&target[shape.states..]).enumerate() {
-                let reaction = dot(simd, deviation, &self.policy[time * shape.policy() + index * shape.affine..]);
+                let reaction = dot(simd, deviation, &policy[index * shape.affine..]);
                 *action = (Wide::load(simd, wanted) + reaction).pack();
             }
             self.paths.step(game, time);
@@ -151,14 +178,16 @@ impl Batch {
         dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
             let (now, next) = direction[time * plan.stride()..].split_at_mut(plan.stride());
             let (state, action) = now.split_at_mut(shape.states);
+            let record = self.records.at(time);
             for (index, action) in action.iter_mut().enumerate() {
-                let row = &self.policy[time * shape.policy() + index * shape.affine..];
+                let row = &record.policy[index * shape.affine..];
                 *action = (dot(simd, state, row) + Wide::load(simd, &row[shape.states])).pack();
             }
-            let slots = self.slots(simd, time);
-            for (cells, source) in [(&plan.tight.drift, &*state), (&plan.tight.control, &*action)] {
-                for cell in cells {
-                    slots.get(cell.slot).add_product_to(Wide::load(simd, &source[cell.column]), &mut next[cell.row]);
+            for (cells, entries, source) in
+                [(&plan.tight.drift, record.drift, &*state), (&plan.tight.control, record.control, &*action)]
+            {
+                for (cell, entry) in cells.iter().zip(entries) {
+                    Wide::load(simd, entry).add_product_to(Wide::load(simd, &source[cell.column]), &mut next[cell.row]);
                 }
             }
         });
@@ -177,31 +206,13 @@ impl Batch {
 
     /// The last pass's policy in one lane.
     pub fn policy(&self, game: &Game, lane: usize, settings: &Settings) -> crate::Policy {
-        let read = |packs: &[Pack]| packs.iter().map(|pack| pack[lane]).collect();
-        crate::Policy::new(
-            game,
-            game.trajectory(self.paths.lane(lane), settings),
-            read(&self.policy),
-            read(&self.precisions),
-        )
-    }
-
-    #[inline(always)]
-    fn slots<S: Simd>(&self, simd: S, time: usize) -> Slots<'_, S> {
-        Slots { simd, packs: &self.expansions[time * self.plan.slots..] }
-    }
-}
-
-/// One step's expansions.
-#[derive(Clone, Copy)]
-struct Slots<'a, S> {
-    simd: S,
-    packs: &'a [Pack],
-}
-
-impl<S: Simd> Slots<'_, S> {
-    #[inline(always)]
-    fn get(self, slot: usize) -> Wide<S> {
-        Wide::load(self.simd, &self.packs[slot])
+        let steps = self.paths.steps;
+        let mut rows = Vec::with_capacity(steps * self.shape.policy());
+        let mut precisions = Vec::with_capacity(steps * self.plan.precision_size());
+        for record in (0..steps).map(|time| self.records.at(time)) {
+            rows.extend(record.policy.iter().map(|pack| pack[lane]));
+            precisions.extend(record.precisions.iter().map(|pack| pack[lane]));
+        }
+        crate::Policy::new(game, game.trajectory(self.paths.lane(lane), settings), rows, precisions)
     }
 }

@@ -2,9 +2,8 @@
 
 use crate::data::{Scenario, Settings};
 use crate::game::Game;
-use crate::kernel::{Points, Strided};
+use crate::kernel::Point;
 use crate::lanes::{Buffer, LANES, Pack};
-use crate::pass::packs::ZERO;
 
 /// A path and its context in each lane.
 pub(crate) struct Paths {
@@ -52,34 +51,20 @@ impl Paths {
         self.path.iter().map(|pack| pack[lane]).collect()
     }
 
-    /// Every step as a block.
-    pub fn points(&self, game: &Game) -> Points<'_> {
-        let stride = game.plan.stride();
-        [
-            Strided { data: &self.constants, stride: 0 },
-            Strided { data: &self.path, stride },
-            Strided { data: &self.path[stride..], stride },
-            Strided { data: &self.context, stride: game.context_size() },
-        ]
+    /// The numbers of a step.
+    #[inline(always)]
+    pub fn point(&self, game: &Game, time: usize) -> Point<'_, Pack> {
+        let (now, next) = self.path[time * game.plan.stride()..].split_at(game.plan.stride());
+        [&self.constants, now, next, &self.context[time * game.context_size()..]]
     }
 
     /// Writes the state after a step.
+    #[inline(always)]
     pub fn step(&mut self, game: &Game, time: usize) {
-        let stride = game.plan.stride();
-        let (now, next) = self.path[time * stride..].split_at_mut(stride);
-        let regions = [&self.constants, &*now, &[], &self.context[time * game.context_size()..]];
-        let points = regions.map(|data| Strided { data, stride: 0 });
-        next[..game.state_size()].fill(ZERO);
-        for site in game.dynamics() {
-            let outputs = Strided { data: &mut *next, stride: 0 };
-            (site.routines.values)(
-                game.instructions,
-                game.call(site, &site.slots),
-                0..1,
-                &points,
-                Strided::NONE,
-                outputs,
-            );
+        let (now, next) = self.path[time * game.plan.stride()..].split_at_mut(game.plan.stride());
+        let point = [&self.constants, &*now, &[], &self.context[time * game.context_size()..]];
+        for (site, agent) in game.dynamics().iter().zip(game.agents()) {
+            game.values(site, &point, &mut next[agent.states.start..]);
         }
     }
 }

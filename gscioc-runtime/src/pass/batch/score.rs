@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use fearless_simd::Simd;
 
-use super::{Batch, Reverse, Shape};
+use super::{Batch, Record, Reverse, Shape};
 use crate::data::Trajectory;
 use crate::game::{Game, PlayerPattern};
 use crate::lanes::{LANES, Lane, Pack, Wide, dispatch};
@@ -82,7 +82,7 @@ impl Batch {
                 let [first, second, third, fourth] = shape.pieces(&mut self.scratch);
                 let (deviation, rest) = first.split_at_mut(shape.affine);
                 let (misses, pivots) = rest.split_at_mut(shape.actions);
-                let policy = &self.policy[time * shape.policy()..][..shape.policy()];
+                let Record { policy, precisions, .. } = self.records.at(time);
                 let count = total.like(1.0);
                 let mut step = Score { simd, shape, time, policy, count, deviation, misses, spread: &mut [] };
                 step.measure(moments.as_ref(), &self.paths.path[time * plan.stride()..]);
@@ -91,7 +91,7 @@ impl Batch {
                 }
                 for (player, _) in plan.tight.players.iter().zip(scored).filter(|(_, scored)| **scored) {
                     let span = time * plan.precision_size() + player.precision.start..time * plan.precision_size() + player.precision.end;
-                    let (precision, pivots) = (&self.precisions[span.clone()], &mut pivots[..player.actions.len()]);
+                    let (precision, pivots) = (&precisions[player.precision.clone()], &mut pivots[..player.actions.len()]);
                     let (covariance, squares) = (&mut third[..precision.len()], &mut fourth[..precision.len()]);
                     invert(simd, precision, covariance, pivots);
                     step.squares(player, squares);

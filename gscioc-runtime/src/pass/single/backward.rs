@@ -117,7 +117,7 @@ impl Backward {
         let has_pins = plan.pinned_actions().next().is_some();
         let (mut residual, mut probe) = (0.0, load(simd, &[0.0; QUAD]));
         for time in (0..steps).rev() {
-            step.slots = &expansions.as_flattened()[time / LANES * plan.slots * LANES + time % LANES..];
+            step.slots = &expansions.as_flattened()[time / LANES * plan.slots.len() * LANES + time % LANES..];
             step.last = time + 1 == steps;
             // A vector load waits for scalar stores just before it, so all of those come first.
             scatter::add(&moves.values[usize::from(step.last)], step.slots, values.as_flattened_mut());

@@ -3,21 +3,15 @@
 use super::Single;
 use crate::Stop;
 use crate::game::Site;
-use crate::kernel::Strided;
-use crate::lanes::LANES;
 use crate::pass::Verdict;
 
-impl Single<'_> {
+impl<'a> Single<'a> {
     /// What is wrong with the last pass, if anything.
-    pub fn fault(&self, verdict: Verdict) -> Option<Stop> {
-        let name = |agent: usize| self.game.agents()[agent].name.clone();
-        let steps = self
-            .game
-            .sites_over(self.steps)
-            .filter_map(|(site, _)| Some((self.first_not_finite(site)?, site)));
-        // Ties go to the dynamics, which come first, as the terms only pass their NaN on.
+    pub fn fault(&mut self, verdict: Verdict) -> Option<Stop> {
+        let game = self.game;
+        let name = |agent: usize| game.agents()[agent].name.clone();
         if !verdict.finite
-            && let Some((step, site)) = steps.min_by_key(|(step, _)| *step)
+            && let Some((step, site)) = self.first_not_finite()
         {
             return Some(Stop::NotFinite {
                 term: site.routines.signature.name,
@@ -37,25 +31,16 @@ impl Single<'_> {
         }
     }
 
-    /// Expands one site alone.
-    fn first_not_finite(&self, site: &Site) -> Option<usize> {
-        let (entries, blocks) = (site.slots.len(), self.steps.div_ceil(LANES));
-        let targets: Vec<_> = (0..)
-            .zip(&site.slots)
-            .map(|(entry, &slot)| if (slot as usize) < self.game.plan.slots { entry } else { slot })
-            .collect();
-        let mut outputs = vec![[0.0; LANES]; blocks * entries];
-        (site.routines.expand)(
-            self.game.instructions,
-            self.game.call(site, &targets),
-            0..blocks,
-            &self.inputs.points(self.game),
-            Strided::NONE,
-            Strided { data: &mut outputs, stride: entries },
-        );
-        let first = if site.terminal { self.steps - 1 } else { 0 };
-        (first..self.steps).find(|step| {
-            outputs[step / LANES * entries..][..entries].iter().any(|pack| !pack[step % LANES].is_finite())
-        })
+    /// The first step at which a value, or a derivative that the game uses, is not finite, and whose it is.
+    fn first_not_finite(&mut self) -> Option<(usize, &'a Site)> {
+        let (game, plan) = (self.game, &*self.game.plan);
+        let mut counts = vec![false; plan.outputs];
+        plan.parts.iter().for_each(|part| counts[part.output] = true);
+        plan.writers().for_each(|site| counts[site.values()].fill(true));
+        let steps = plan
+            .writers()
+            .filter_map(|site| Some((self.expansions.first_not_finite(game, site, &counts)?, site)));
+        // Ties go to the dynamics, which come first, as the terms only pass their NaN on.
+        steps.min_by_key(|(step, _)| *step)
     }
 }

@@ -2,6 +2,7 @@
 
 mod backward;
 mod definite;
+mod expansions;
 mod fault;
 mod rows;
 mod scatter;
@@ -10,13 +11,12 @@ mod step;
 use nalgebra::DMatrix;
 
 use self::backward::{Backward, Request};
+use self::expansions::Expansions;
 use self::rows::QUAD;
 pub(crate) use self::scatter::Scatter;
 use super::Verdict;
 use crate::data::{Scenario, Settings, Trajectory};
 use crate::game::Game;
-use crate::kernel::{Points, Strided};
-use crate::lanes::{Buffer, LANES, Pack};
 
 /// One problem's path and the policy around it. Nothing is allocated after [`Single::new`].
 pub(crate) struct Single<'a> {
@@ -28,53 +28,13 @@ pub(crate) struct Single<'a> {
     previous: Vec<f64>,
     deviation: Vec<f64>,
     context: Vec<f64>,
-    inputs: Inputs,
-    expansions: Buffer<LANES>,
+    expansions: Expansions,
     backward: Backward,
-}
-
-/// The kernels' inputs, with eight steps in the lanes of each block. Spare lanes repeat the last step.
-struct Inputs {
-    constants: Vec<Pack>,
-    /// A block holds the state, the action and the next state.
-    path: Buffer<LANES>,
-    context: Buffer<LANES>,
-}
-
-impl Inputs {
-    fn points(&self, game: &Game) -> Points<'_> {
-        let stride = game.plan.stride() + game.state_size();
-        [
-            Strided { data: &self.constants, stride: 0 },
-            Strided { data: &self.path, stride },
-            Strided { data: &self.path[game.plan.stride()..], stride },
-            Strided { data: &self.context, stride: game.context_size() },
-        ]
-    }
-}
-
-/// Moves the first `width` numbers of rows that start `stride` apart into lanes.
-fn transpose(rows: &[f64], stride: usize, steps: usize, width: usize, packs: &mut [Pack]) {
-    for (block, packs) in packs.chunks_exact_mut(width.max(1)).enumerate() {
-        let lanes: [&[f64]; LANES] = std::array::from_fn(|lane| {
-            &rows[(block * LANES + lane).min(steps - 1) * stride..][..packs.len()]
-        });
-        for (index, pack) in packs.iter_mut().enumerate() {
-            *pack = std::array::from_fn(|lane| lanes[lane][index]);
-        }
-    }
 }
 
 impl<'a> Single<'a> {
     fn new(game: &'a Game, steps: usize, settings: &Settings, path: Vec<f64>) -> Self {
-        let (plan, blocks) = (&*game.plan, steps.div_ceil(LANES));
-        let context = game.context(settings, steps);
-        let mut inputs = Inputs {
-            constants: plan.constants.iter().map(|&constant| [constant; LANES]).collect(),
-            path: Buffer::zeros(blocks * (plan.stride() + plan.states)),
-            context: Buffer::zeros(blocks * game.context_size()),
-        };
-        transpose(&context, game.context_size(), steps, game.context_size(), &mut inputs.context);
+        let (plan, context) = (&*game.plan, game.context(settings, steps));
         Self {
             game,
             steps,
@@ -82,9 +42,8 @@ impl<'a> Single<'a> {
             path,
             strength: 1.0,
             deviation: vec![0.0; plan.padded.one],
+            expansions: Expansions::new(game, steps, &context),
             context,
-            inputs,
-            expansions: Buffer::zeros(blocks * plan.slots),
             backward: Backward::new(plan, steps),
         }
     }
@@ -111,40 +70,10 @@ impl<'a> Single<'a> {
     }
 
     fn pass(&mut self, request: Request) -> Verdict {
-        let (game, plan) = (self.game, &*self.game.plan);
-        let width = plan.stride() + plan.states;
-        transpose(&self.path, plan.stride(), self.steps, width, &mut self.inputs.path);
-        game.expand(
-            &self.inputs.points(game),
-            0..self.steps.div_ceil(LANES),
-            self.strength,
-            &mut self.expansions,
-        );
-        if request.defects {
-            for (slots, block) in self.expansions.chunks_mut(plan.slots).zip(self.inputs.path.chunks(width)) {
-                let recorded = block[plan.stride()..].as_flattened();
-                slots
-                    .as_flattened_mut()
-                    .iter_mut()
-                    .zip(recorded)
-                    .for_each(|(slot, recorded)| *slot -= recorded);
-            }
-        }
-        let verdict = self.backward.run(game.instructions, plan, &self.expansions, request);
-        Verdict { finite: verdict.finite && self.values_are_finite(), ..verdict }
-    }
-
-    /// A reward can be NaN while its derivatives are finite, as `ln` of a negative number is.
-    /// A derivative that is not finite shows in the policy.
-    fn values_are_finite(&self) -> bool {
-        let plan = &*self.game.plan;
-        let is_finite = |pack: &Pack| pack.iter().fold(true, |all, value| all & value.is_finite());
-        let last = &self.expansions[self.expansions.len() - plan.slots..];
-        plan.value_slots[1].iter().all(|&slot| last[slot][LANES - 1].is_finite())
-            && self
-                .expansions
-                .chunks(plan.slots)
-                .all(|slots| plan.value_slots[0].iter().all(|&slot| is_finite(&slots[slot])))
+        let game = self.game;
+        let finite = self.expansions.expand(game, &self.path, self.strength, request.defects);
+        let verdict = self.backward.run(game.instructions, &game.plan, &self.expansions.slots, request);
+        Verdict { finite: verdict.finite && finite, ..verdict }
     }
 
     /// Makes the states follow from the actions.
@@ -202,15 +131,11 @@ impl<'a> Single<'a> {
                 *action = react(row, &self.deviation, 1.0);
             }
             for (cells, source) in [(&plan.tight.drift, &*state), (&plan.tight.control, &*action)] {
-                cells
-                    .iter()
-                    .for_each(|cell| next[cell.row] += self.slot(time, cell.slot) * source[cell.column]);
+                cells.iter().for_each(|cell| {
+                    next[cell.row] += self.expansions.slot(time, cell.slot) * source[cell.column]
+                });
             }
         }
-    }
-
-    fn slot(&self, time: usize, slot: usize) -> f64 {
-        self.expansions[time / LANES * self.game.plan.slots + slot][time % LANES]
     }
 
     /// `A` and `B` of a step.
@@ -218,7 +143,9 @@ impl<'a> Single<'a> {
         let plan = &*self.game.plan;
         [(&plan.tight.drift, plan.states), (&plan.tight.control, plan.actions)].map(|(cells, columns)| {
             let mut matrix = DMatrix::zeros(plan.states, columns);
-            cells.iter().for_each(|cell| matrix[(cell.row, cell.column)] = self.slot(time, cell.slot));
+            cells
+                .iter()
+                .for_each(|cell| matrix[(cell.row, cell.column)] = self.expansions.slot(time, cell.slot));
             matrix
         })
     }

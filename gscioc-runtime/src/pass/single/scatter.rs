@@ -2,7 +2,7 @@
 
 use super::rows::QUAD;
 use super::step::Shape;
-use crate::game::Plan;
+use crate::game::{Plan, UNIT};
 use crate::lanes::LANES;
 
 /// A number's index in a matrix, and that of its slot among one step's, which stand a pack apart.
@@ -49,7 +49,9 @@ impl Scatter {
             };
             Self {
                 jacobian: jacobian(&|slot| slot >= plan.states),
-                changing: jacobian(&|slot| slot >= plan.states && !plan.slots_of_one.contains(&slot)),
+                changing: jacobian(&|slot| {
+                    slot >= plan.states && plan.parts_of(slot).iter().any(|part| part.output != UNIT)
+                }),
                 defects: jacobian(&|slot| slot < plan.states),
                 values: [0, 1].map(values),
                 responses: [0, 1].map(responses),

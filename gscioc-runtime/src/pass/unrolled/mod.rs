@@ -4,64 +4,36 @@
 //! So the step is written once over symbols, which leaves only the products that this game's structure needs, and
 //! its reverse is the same list transposed.
 
+mod places;
 mod program;
 mod recorder;
 mod schedule;
 mod step;
 mod transpose;
 
-use std::sync::OnceLock;
-
-pub(super) use self::program::Program;
-use self::recorder::{Id, MINUS_ONE, ONE, Recorder, ZERO};
+use self::places::Ends;
+use self::program::Program;
+use self::recorder::{Id, Node, ZERO};
+use self::step::Recorded;
+use super::Purpose;
 use crate::error::{Error, Result};
 use crate::game::Plan;
 
 /// Products in one step past which a game is not unrolled. A crowd of 32, all watching each other, has 51 million.
 const MOST_PRODUCTS: usize = 1 << 26;
 
-/// A step's program, and where in its frame things are.
+/// A step's programs. They carry the players' values, or the adjoints of those, from step to step.
 #[derive(Debug)]
 pub(crate) struct Unrolled {
-    pub(super) program: Program,
-    /// The inputs are the slots, then the entries of the next step's values.
-    pub(super) outputs: Outputs,
-    recorder: Recorder,
-    recorded: Outputs,
-    /// Without the adjoints of the dynamics, and with them.
-    reverses: [OnceLock<Reversed>; 2],
-}
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Outputs {
-    /// The entries of this step's values that are not always zero.
-    pub values: Vec<Id>,
-    /// The policy's entries that are not always zero, each with its index.
-    pub policy: Vec<(usize, Id)>,
-    /// Minus each entry of the precisions.
-    pub curvatures: Vec<Id>,
-}
-
-/// The reverse of a step. Its inputs are the adjoints of the values, the policy and the precisions.
-#[derive(Debug)]
-pub(super) struct Reversed {
-    pub program: Program,
-    /// The adjoints of the slots, then of the next step's values.
-    pub outputs: Vec<Id>,
-}
-
-impl Outputs {
-    fn all(&self) -> impl Iterator<Item = Id> {
-        self.values
-            .iter()
-            .copied()
-            .chain(self.policy.iter().map(|(_, id)| *id))
-            .chain(self.curvatures.iter().copied())
-    }
+    /// From the kernels' outputs to the step's *record*: the policy, the precisions, the entries of `A` and `B`,
+    /// and what else the reverse reads.
+    pub(super) forward: Program,
+    /// From the record and the adjoints of its policy and precisions to those of the kernels' outputs.
+    reverse: Option<Program>,
 }
 
 impl Unrolled {
-    /// Checks that a game is small enough, and returns a bound on the packs in a frame.
+    /// Checks that a game is small enough, and returns a bound on the packs in a record.
     pub(super) fn check_size(plan: &Plan) -> Result<usize> {
         let (players, affine, actions) = (plan.players.len(), plan.states + 1, plan.actions);
         let products = players * affine * actions * (affine + actions);
@@ -72,36 +44,47 @@ impl Unrolled {
                 plan.states
             )));
         }
-        Ok(plan.slots + 2 * players * (affine + actions).pow(2))
+        Ok(plan.outputs + 2 * players * (affine + actions).pow(2))
     }
 
-    /// Without `defects`, it is for paths that obey the dynamics.
-    pub(super) fn of(plan: &Plan, defects: bool) -> &Self {
-        plan.unrolled[usize::from(defects)].get_or_init(|| {
-            let (recorder, recorded) = step::record(plan, defects);
-            let (program, places) = recorder.schedule(recorded.all(), None);
-            let place = |id: &Id| places[*id as usize];
-            let outputs = Outputs {
-                values: recorded.values.iter().map(place).collect(),
-                policy: recorded.policy.iter().map(|(index, id)| (*index, place(id))).collect(),
-                curvatures: recorded.curvatures.iter().map(place).collect(),
-            };
-            Self { program, outputs, recorder, recorded, reverses: Default::default() }
-        })
+    pub(super) fn reverse(&self) -> &Program {
+        self.reverse.as_ref().expect("only a batch that differentiates is reversed")
     }
 
-    pub(super) fn reversed(&self, plan: &Plan, with_dynamics: bool) -> &Reversed {
-        self.reverses[usize::from(with_dynamics)].get_or_init(|| {
-            let first_curvature = self.recorded.values.len() + self.recorded.policy.len();
-            let seeds = self.recorded.all().enumerate();
-            let seeds = seeds.map(|(index, id)| (id, if index < first_curvature { ONE } else { MINUS_ONE }));
-            let (recorder, mut adjoints) = self.recorder.transpose(seeds.collect());
-            if !with_dynamics {
-                plan.tight.jacobian.iter().for_each(|cell| adjoints[cell.slot] = ZERO);
-            }
-            let (_, forward) = self.recorder.schedule(self.recorded.all(), None);
-            let (program, places) = recorder.schedule(adjoints.iter().copied(), Some(&forward));
-            Reversed { program, outputs: adjoints.iter().map(|&id| places[id as usize]).collect() }
+    pub(super) fn of(plan: &Plan, purpose: Purpose) -> &Self {
+        plan.unrolled[purpose as usize].get_or_init(|| {
+            let mut step = step::record(plan, purpose != Purpose::Solving);
+            let mut record = [&step.policy[..], &step.precisions, &step.jacobian].concat();
+            let reverse = purpose.differentiates().then(|| reverse(plan, purpose, &mut step, &mut record));
+            let carried = [&step.next_values[..], &step.values];
+            let ends = Ends { first: ZERO, inputs: &step.outputs, results: &record, carried };
+            Self { forward: Program::new(&step.recorder, &ends), reverse }
         })
     }
+}
+
+/// The reverse of a step. What it reads of the step is added to the `record`.
+fn reverse(plan: &Plan, purpose: Purpose, step: &mut Recorded, record: &mut Vec<Id>) -> Program {
+    let recorder = &mut step.recorder;
+    let first = recorder.nodes.len() as Id;
+    let of_results = recorder.inputs(step.policy.len() + step.precisions.len());
+    let of_values = recorder.inputs(step.values.len());
+    let seeded = step.policy.iter().chain(&step.precisions).chain(&step.values).copied();
+    let adjoints = recorder.transpose(first, seeded.zip(of_results.iter().chain(&of_values).copied()));
+
+    let mut results = vec![ZERO; plan.outputs];
+    for site in plan.writers().filter(|site| purpose == Purpose::SolutionGradient || site.is_fitted()) {
+        site.outputs.clone().for_each(|output| results[output] = adjoints[step.outputs[output] as usize]);
+    }
+    let of_next_values: Vec<_> = step.next_values.iter().map(|&id| adjoints[id as usize]).collect();
+
+    let mut unrecorded = recorder.needed(results.iter().chain(&of_next_values).copied(), first);
+    record.iter().for_each(|&id| unrecorded[id as usize] = false);
+    let is_constant = |id: Id| matches!(recorder.nodes[id as usize], Node::Constant(_));
+    record.extend((0..first).filter(|&id| unrecorded[id as usize] && !is_constant(id)));
+    let inputs = [&record[..], &of_results].concat();
+    Program::new(
+        recorder,
+        &Ends { first, inputs: &inputs, results: &results, carried: [&of_values, &of_next_values] },
+    )
 }

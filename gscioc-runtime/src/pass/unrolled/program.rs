@@ -4,162 +4,168 @@ use std::ops::Range;
 
 use fearless_simd::Simd;
 
-use super::recorder::Id;
-use crate::lanes::{LANES, Lane, Pack, Wide, with_instructions};
-use crate::pass::packs::negated_inverse;
+use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, with_instructions};
+use crate::pass::packs::{ZERO, invert_pivoting};
 
-/// What a frame starts with.
-pub const CONSTANTS: [f64; 3] = [0.0, 1.0, -1.0];
+/// The most sums in a bundle.
+pub const WIDEST: usize = 4;
 
-/// Sums in a bundle. They share their left factors, as the entries of a row of a matrix product do.
-pub const BUNDLE: usize = 4;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// An operation. Its code is the places of its operands, and then those of its results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// Of a matrix with this many rows. It is slow to finish, so it sorts first.
-    NegatedInverse(usize),
-    /// Of this many products.
-    Sum(usize),
+    /// Of a matrix with this many rows.
+    NegatedInverse { size: usize },
+    /// A bundle of sums whose products share a factor, as the entries of a row of a matrix product do.
+    /// Its operands are each sum's addend, and then for each product the shared factor and each sum's own.
+    Sums { width: usize, products: usize },
 }
 
 impl Kind {
+    #[inline(always)]
+    pub fn operands(self) -> usize {
+        match self {
+            Self::NegatedInverse { size } => size * size,
+            Self::Sums { width, products } => width + products * (1 + width),
+        }
+    }
+
+    #[inline(always)]
     pub fn results(self) -> usize {
         match self {
-            Self::NegatedInverse(size) => size * size,
-            Self::Sum(_) => 1,
+            Self::NegatedInverse { size } => size * size,
+            Self::Sums { width, .. } => width,
         }
     }
 }
 
-/// Operations of one kind, whose results follow each other in the frame.
+/// Operations of one kind that follow each other.
 #[derive(Debug)]
 pub struct Run {
     pub kind: Kind,
-    /// Its sums are in bundles, whose operands come term by term.
-    pub bundled: bool,
-    pub results: usize,
-    pub operands: Range<usize>,
+    pub count: usize,
 }
 
-/// Fills a *frame*: the constants, the inputs, and then every number computed from them.
+/// Works in a *frame*: the inputs, the numbers carried from run to run, the constants, and room for the rest.
 #[derive(Debug)]
 pub(crate) struct Program {
-    /// Where the computed numbers start.
-    pub(super) first: usize,
+    pub(super) carried: Range<usize>,
+    pub(super) constants: Vec<f64>,
     /// Packs in a frame.
-    pub len: usize,
+    pub(super) len: usize,
     pub(super) runs: Vec<Run>,
-    pub(super) operands: Vec<[Id; 2]>,
+    pub(super) code: Vec<u32>,
+    pub(super) results: Vec<u32>,
+    /// From where to where, for the carried numbers that could not be computed in their places.
+    pub(super) moves: Vec<[u32; 2]>,
 }
 
 impl Program {
-    /// Writes a frame's constants, and returns the place for its inputs.
-    #[inline(always)]
-    pub fn inputs<'a>(&self, frame: &'a mut [Pack]) -> &'a mut [Pack] {
-        let (constants, inputs) = frame[..self.first].split_at_mut(CONSTANTS.len());
-        constants.iter_mut().zip(CONSTANTS).for_each(|(pack, constant)| *pack = [constant; LANES]);
-        inputs
+    pub fn frame(&self) -> Buffer<LANES> {
+        let mut frame = Buffer::zeros(self.len);
+        frame[self.carried.end..]
+            .iter_mut()
+            .zip(&self.constants)
+            .for_each(|(pack, &value)| *pack = [value; LANES]);
+        frame
     }
 
-    /// Computes the rest of a frame. A reverse program takes its right factors from the `forward` frame.
+    /// How many results a run writes.
+    pub fn results(&self) -> usize {
+        self.results.len()
+    }
+
+    /// Starts the carried numbers at zero.
+    pub fn restart(&self, frame: &mut [Pack]) {
+        frame[self.carried.clone()].fill(ZERO);
+    }
+
+    /// Writes the results, given the inputs at the start of the frame, which it uses up.
     #[inline(never)]
-    pub fn run<S: Simd>(&self, simd: S, frame: &mut [Pack], forward: Option<&[Pack]>, scratch: &mut [Pack]) {
+    pub fn run<S: Simd>(&self, simd: S, frame: &mut [Pack], results: &mut [Pack], scratch: &mut [Pack]) {
         with_instructions!(simd, {
-            let mut start = self.first;
-            for run in &self.runs {
-                let (known, rest) = frame.split_at_mut(start);
-                let (results, operands) = (&mut rest[..run.results], &self.operands[run.operands.clone()]);
-                let factors = Factors { simd, left: known, right: forward.unwrap_or(known) };
-                match run.kind {
-                    Kind::Sum(len) if run.bundled => factors.bundles(len, operands, results),
-                    Kind::Sum(1) => factors.short_sums::<1>(operands, results),
-                    Kind::Sum(2) => factors.short_sums::<2>(operands, results),
-                    Kind::Sum(3) => factors.short_sums::<3>(operands, results),
-                    Kind::Sum(4) => factors.short_sums::<4>(operands, results),
-                    Kind::Sum(5) => factors.short_sums::<5>(operands, results),
-                    Kind::Sum(6) => factors.short_sums::<6>(operands, results),
-                    Kind::Sum(len) => factors.long_sums(len, operands, results),
-                    Kind::NegatedInverse(size) => {
-                        for (result, operand) in results.iter_mut().zip(operands) {
-                            *result = known[operand[0] as usize];
+            let mut machine = Machine { simd, frame, code: &self.code };
+            for &Run { kind, count } in &self.runs {
+                macro_rules! specialise {
+                    (widths $($width:literal)*; sizes $($size:literal)*) => {
+                        match kind {
+                            $(Kind::Sums { width: $width, products: 1 } => machine.sums::<$width>(count, 1),
+                            Kind::Sums { width: $width, products: 2 } => machine.sums::<$width>(count, 2),
+                            Kind::Sums { width: $width, products } => machine.sums::<$width>(count, products),)*
+                            Kind::Sums { .. } => unreachable!("no bundle is wider"),
+                            $(Kind::NegatedInverse { size: $size } => {
+                                machine.inverses(count, $size, &mut [ZERO; 2 * $size * $size])
+                            })*
+                            Kind::NegatedInverse { size } => machine.inverses(count, size, scratch),
                         }
-                        for first in (0..run.results).step_by(size * size) {
-                            negated_inverse(simd, &mut results[first..][..size * size], size, scratch);
-                        }
-                    }
+                    };
                 }
-                start += run.results;
+                specialise!(widths 1 2 3 4; sizes 1 2);
+            }
+            let frame = machine.frame;
+            for (result, &place) in results.iter_mut().zip(&self.results) {
+                *result = frame[place as usize];
+            }
+            for &[from, to] in &self.moves {
+                frame[to as usize] = frame[from as usize];
             }
         });
     }
 }
 
-#[derive(Clone, Copy)]
-struct Factors<'a, S> {
+struct Machine<'a, S> {
     simd: S,
-    left: &'a [Pack],
-    right: &'a [Pack],
+    frame: &'a mut [Pack],
+    /// What is left to run.
+    code: &'a [u32],
 }
 
-impl<S: Simd> Factors<'_, S> {
+impl<'a, S: Simd> Machine<'a, S> {
     #[inline(always)]
-    fn load(self, [left, right]: [Id; 2]) -> (Wide<S>, Wide<S>) {
-        (Wide::load(self.simd, &self.left[left as usize]), Wide::load(self.simd, &self.right[right as usize]))
+    fn take(&mut self, count: usize) -> &'a [u32] {
+        let (taken, rest) = self.code.split_at(count);
+        self.code = rest;
+        taken
     }
 
     #[inline(always)]
-    fn product(self, operands: [Id; 2]) -> Wide<S> {
-        let (left, right) = self.load(operands);
-        left * right
+    fn load(&self, place: u32) -> Wide<S> {
+        Wide::load(self.simd, &self.frame[place as usize])
     }
 
     #[inline(always)]
-    fn add_product(self, operands: [Id; 2], sum: Wide<S>) -> Wide<S> {
-        let (left, right) = self.load(operands);
-        left.multiply_add(right, sum)
-    }
-
-    #[inline(always)]
-    fn short_sums<const LEN: usize>(self, operands: &[[Id; 2]], results: &mut [Pack]) {
-        for (result, operands) in results.iter_mut().zip(operands.as_chunks::<LEN>().0) {
-            let mut sum = self.product(operands[0]);
-            for &operands in &operands[1..] {
-                sum = self.add_product(operands, sum);
+    fn sums<const WIDTH: usize>(&mut self, count: usize, products: usize) {
+        for _ in 0..count {
+            let (addends, rest) = self.take(2 * WIDTH + products * (1 + WIDTH)).split_at(WIDTH);
+            let (mut terms, results) = rest.split_at(rest.len() - WIDTH);
+            let mut sums = [Wide::splat(self.simd, 0.0); WIDTH];
+            for index in 0..WIDTH {
+                sums[index] = self.load(addends[index]);
             }
-            *result = sum.pack();
-        }
-    }
-
-    #[inline(always)]
-    fn bundles(self, len: usize, operands: &[[Id; 2]], results: &mut [Pack]) {
-        let terms = operands.as_chunks::<BUNDLE>().0;
-        for (index, results) in results.as_chunks_mut::<BUNDLE>().0.iter_mut().enumerate() {
-            let mut sums = [Wide::splat(self.simd, 0.0); BUNDLE];
-            for term in &terms[index * len..][..len] {
-                let left = Wide::load(self.simd, &self.left[term[0][0] as usize]);
-                for (sum, [_, right]) in sums.iter_mut().zip(term) {
-                    *sum = left.multiply_add(Wide::load(self.simd, &self.right[*right as usize]), *sum);
+            while let Some((term, later)) = terms.split_at_checked(1 + WIDTH) {
+                let shared = self.load(term[0]);
+                for index in 0..WIDTH {
+                    sums[index] = shared.multiply_add(self.load(term[1 + index]), sums[index]);
                 }
+                terms = later;
             }
-            for (result, sum) in results.iter_mut().zip(&sums) {
-                *result = sum.pack();
+            for index in 0..WIDTH {
+                self.frame[results[index] as usize] = sums[index].pack();
             }
         }
     }
 
-    /// Two partial sums hide the latency of a multiply-add.
     #[inline(always)]
-    fn long_sums(self, len: usize, operands: &[[Id; 2]], results: &mut [Pack]) {
-        for (index, result) in results.iter_mut().enumerate() {
-            let (pairs, last) = operands[index * len..][..len].as_chunks::<2>();
-            let (mut even, mut odd) = (self.product(pairs[0][0]), self.product(pairs[0][1]));
-            for pair in &pairs[1..] {
-                (even, odd) = (self.add_product(pair[0], even), self.add_product(pair[1], odd));
+    fn inverses(&mut self, count: usize, size: usize, scratch: &mut [Pack]) {
+        let (matrix, scratch) = scratch.split_at_mut(size * size);
+        for _ in 0..count {
+            let (operands, results) = self.take(2 * size * size).split_at(size * size);
+            for (entry, &place) in matrix.iter_mut().zip(operands) {
+                *entry = (-self.load(place)).pack();
             }
-            if let [last] = *last {
-                even = self.add_product(last, even);
+            invert_pivoting(self.simd, matrix, size, scratch);
+            for (entry, &place) in matrix.iter().zip(results) {
+                self.frame[place as usize] = *entry;
             }
-            *result = (even + odd).pack();
         }
     }
 }

@@ -1,79 +1,114 @@
 //! Arithmetic on symbols, recorded with zeros and ones folded away.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
-use super::program::{CONSTANTS, Kind};
-
-/// A recorded number, or its place in a frame. The constants and the inputs come first in both.
+/// A recorded number. Those that it is computed from come before it.
 pub type Id = u32;
 
 pub const ZERO: Id = 0;
 pub const ONE: Id = 1;
-pub const MINUS_ONE: Id = 2;
 
-/// A computed number. Each entry of an inverse is one, with the matrix's entry as its single operand.
-#[derive(Debug)]
-pub struct Node {
-    pub kind: Kind,
-    pub operands: Range<usize>,
+#[derive(Clone, Debug)]
+pub enum Node {
+    Constant(f64),
+    Input,
+    /// Its operands are an addend, and then the two factors of each product.
+    Sum(Range<usize>),
+    /// The first entry of minus the inverse of a square matrix, whose entries are its operands. Both go row by row.
+    NegatedInverse(Range<usize>),
+    /// A later entry of one.
+    Entry {
+        first: Id,
+    },
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Recorder {
-    /// The id of the first node.
-    pub first: usize,
     pub nodes: Vec<Node>,
-    pub operands: Vec<[Id; 2]>,
+    operands: Vec<Id>,
+    /// By their bits.
+    constants: HashMap<u64, Id>,
 }
 
 impl Recorder {
-    /// With the ids of its inputs.
-    pub fn new(inputs: usize) -> (Self, Range<Id>) {
-        let first = CONSTANTS.len() + inputs;
-        (Self { first, nodes: Vec::new(), operands: Vec::new() }, CONSTANTS.len() as Id..first as Id)
+    pub fn new() -> Self {
+        let mut recorder = Self::default();
+        assert_eq!([0.0, 1.0].map(|value| recorder.constant(value)), [ZERO, ONE]);
+        recorder
+    }
+
+    pub fn constant(&mut self, value: f64) -> Id {
+        // Adding zero makes a negative zero positive.
+        *self.constants.entry((value + 0.0).to_bits()).or_insert_with(|| {
+            self.nodes.push(Node::Constant(value));
+            self.nodes.len() as Id - 1
+        })
+    }
+
+    pub fn inputs(&mut self, count: usize) -> Vec<Id> {
+        (0..count).map(|_| self.push(Node::Input)).collect()
     }
 
     /// A sum of products.
     pub fn sum(&mut self, products: impl IntoIterator<Item = [Id; 2]>) -> Id {
         let start = self.operands.len();
-        let products = products.into_iter().filter(|product| !product.contains(&ZERO));
-        self.operands
-            .extend(products.map(|[left, right]| if left == ONE { [right, left] } else { [left, right] }));
-        match self.operands[start..] {
-            [] => ZERO,
-            [[only, ONE]] => {
-                self.operands.pop();
-                only
+        self.operands.push(ZERO);
+        for product in products {
+            match product {
+                [ZERO, _] | [_, ZERO] => {}
+                [ONE, term] | [term, ONE] if self.operands[start] == ZERO => self.operands[start] = term,
+                _ => self.operands.extend(product),
             }
-            ref products => self.push(Kind::Sum(products.len()), start),
         }
+        if let [addend] = self.operands[start..] {
+            self.operands.pop();
+            return addend;
+        }
+        self.push(Node::Sum(start..self.operands.len()))
     }
 
     /// Minus the inverse of a square matrix. Both go row by row.
-    pub fn negated_inverse(&mut self, size: usize, matrix: impl IntoIterator<Item = Id>) -> Vec<Id> {
-        let entry = |entry| {
-            self.operands.push([entry, ZERO]);
-            self.push(Kind::NegatedInverse(size), self.operands.len() - 1)
-        };
-        matrix.into_iter().map(entry).collect()
+    pub fn negated_inverse(&mut self, matrix: impl IntoIterator<Item = Id>) -> Vec<Id> {
+        let start = self.operands.len();
+        self.operands.extend(matrix);
+        let first = self.push(Node::NegatedInverse(start..self.operands.len()));
+        self.nodes.extend((start + 1..self.operands.len()).map(|_| Node::Entry { first }));
+        self.results(first).collect()
     }
 
-    fn push(&mut self, kind: Kind, start: usize) -> Id {
-        self.nodes.push(Node { kind, operands: start..self.operands.len() });
-        (self.first + self.nodes.len() - 1) as Id
+    fn push(&mut self, node: Node) -> Id {
+        self.nodes.push(node);
+        self.nodes.len() as Id - 1
     }
 
-    /// The nodes in groups that are computed together: each sum alone, and each inverse whole.
-    pub fn groups(&self) -> Vec<Range<usize>> {
-        let (mut groups, mut start) = (Vec::new(), 0);
-        while let Some(node) = self.nodes.get(start) {
-            groups.push(start..start + node.kind.results());
-            start += node.kind.results();
+    /// What a sum or an inverse reads.
+    pub fn operands(&self, id: Id) -> &[Id] {
+        match &self.nodes[id as usize] {
+            Node::Sum(operands) | Node::NegatedInverse(operands) => &self.operands[operands.clone()],
+            _ => &[],
         }
-        groups
     }
 
-    pub fn operands_of(&self, group: &Range<usize>) -> &[[Id; 2]] {
-        &self.operands[self.nodes[group.start].operands.start..self.nodes[group.end - 1].operands.end]
+    /// What a sum or an inverse writes.
+    pub fn results(&self, id: Id) -> Range<Id> {
+        match &self.nodes[id as usize] {
+            Node::NegatedInverse(matrix) => id..id + matrix.len() as Id,
+            _ => id..id + 1,
+        }
+    }
+
+    /// By id, whether it goes into one of the `outputs`. The numbers before `first` count as given.
+    pub fn needed(&self, outputs: impl IntoIterator<Item = Id>, first: Id) -> Vec<bool> {
+        let mut needed = vec![false; self.nodes.len()];
+        outputs.into_iter().for_each(|id| needed[id as usize] = true);
+        for id in (first..self.nodes.len() as Id).rev() {
+            match self.nodes[id as usize] {
+                _ if !needed[id as usize] => {}
+                Node::Entry { first } => needed[first as usize] = true,
+                _ => self.operands(id).iter().for_each(|&operand| needed[operand as usize] = true),
+            }
+        }
+        needed
     }
 }

@@ -1,125 +1,102 @@
 //! Putting recorded arithmetic in an order that runs well.
 
-use std::ops::Range;
+use std::cmp::Reverse;
 
-use super::program::{BUNDLE, Kind, Program, Run};
-use super::recorder::{Id, Recorder};
+use super::program::{Kind, Run, WIDEST};
+use super::recorder::{Id, Node, Recorder};
 
-/// Operations are reordered only within this many products as recorded, whose operands then stay in the cache.
-const WINDOW: usize = 512;
+/// Operations are reordered only among this many as recorded, whose operands then stay in the cache.
+const WINDOW: usize = 128;
 
-/// Nodes that are computed together.
-type Group = Range<usize>;
+/// Runs of operations, with their operands and results in the order that [`Kind`] describes.
+#[derive(Default)]
+pub struct Schedule {
+    pub runs: Vec<Run>,
+    pub code: Vec<Id>,
+}
 
-impl Recorder {
-    /// Drops what no output needs and sorts the rest into runs of one kind, within which nothing waits for anything.
-    /// Returns each id's place too. With `foreign` places, the right factors are ids of another frame.
-    pub fn schedule(&self, outputs: impl Iterator<Item = Id>, foreign: Option<&[Id]>) -> (Program, Vec<Id>) {
-        let mut builder = Builder {
-            recorder: self,
-            foreign,
-            places: (0..(self.first + self.nodes.len()) as Id).collect(),
-            program: Program { first: self.first, len: self.first, runs: Vec::new(), operands: Vec::new() },
-        };
-        let mut groups = builder.needed(outputs);
-        let turns = builder.turns(&groups);
-        let key = |group: &Group| (turns[self.first + group.start], self.nodes[group.start].kind);
-        groups.sort_by_key(key);
-        groups.chunk_by(|a, b| key(a) == key(b)).for_each(|groups| builder.add(key(&groups[0]).1, groups));
-        (builder.program, builder.places)
+/// Which factor of each product the sums of a bundle have in common.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Side {
+    Left,
+    Right,
+}
+
+impl Schedule {
+    /// Sorts the `needed` operations from `first` on into runs of one kind, within which nothing waits for anything.
+    pub fn new(recorder: &Recorder, needed: &[bool], first: Id) -> Self {
+        let is_operation = |&id: &Id| needed[id as usize] && !recorder.operands(id).is_empty();
+        let mut operations: Vec<_> = (first..needed.len() as Id).filter(is_operation).collect();
+        // For each number its window, and how many operations of that window come before it in a chain.
+        let mut turns = vec![(0, 0); needed.len()];
+        for (index, &id) in operations.iter().enumerate() {
+            let earlier = recorder.operands(id).iter().map(|&operand| turns[operand as usize]);
+            let (window, depth) = earlier.fold((index / WINDOW, 0), Ord::max);
+            recorder.results(id).for_each(|result| turns[result as usize] = (window, depth + 1));
+        }
+        // An inverse is slow to finish, so it goes first in its turn.
+        let is_sum = |id: Id| matches!(recorder.nodes[id as usize], Node::Sum(_));
+        let key = |&id: &Id| (turns[id as usize], is_sum(id), recorder.operands(id).len());
+        operations.sort_by_key(key);
+
+        let mut schedule = Self::default();
+        for alike in operations.chunk_by(|a, b| key(a) == key(b)) {
+            if is_sum(alike[0]) {
+                bundles(recorder, alike)
+                    .iter()
+                    .for_each(|(side, sums)| schedule.add_bundle(recorder, *side, sums));
+            } else {
+                alike.iter().for_each(|&id| schedule.add_inverse(recorder, id));
+            }
+        }
+        schedule
+    }
+
+    fn add_bundle(&mut self, recorder: &Recorder, side: Side, sums: &[Id]) {
+        let products = recorder.operands(sums[0]).len() / 2;
+        let column = |index: usize| sums.iter().map(move |&sum| recorder.operands(sum)[index]);
+        self.code.extend(column(0));
+        for product in 0..products {
+            self.code.push(recorder.operands(sums[0])[2 * product + 1 + side as usize]);
+            self.code.extend(column(2 * product + 2 - side as usize));
+        }
+        self.code.extend(sums);
+        self.count(Kind::Sums { width: sums.len(), products });
+    }
+
+    fn add_inverse(&mut self, recorder: &Recorder, id: Id) {
+        self.code.extend(recorder.operands(id).iter().copied().chain(recorder.results(id)));
+        self.count(Kind::NegatedInverse { size: recorder.operands(id).len().isqrt() });
+    }
+
+    fn count(&mut self, kind: Kind) {
+        match self.runs.last_mut() {
+            Some(run) if run.kind == kind => run.count += 1,
+            _ => self.runs.push(Run { kind, count: 1 }),
+        }
     }
 }
 
-struct Builder<'a> {
-    recorder: &'a Recorder,
-    foreign: Option<&'a [Id]>,
-    places: Vec<Id>,
-    program: Program,
-}
+/// Groups sums of one length, widest first, so that in each term those of a group have a factor in common.
+fn bundles(recorder: &Recorder, sums: &[Id]) -> Vec<(Side, Vec<Id>)> {
+    let factors = |&(side, index): &(Side, usize)| {
+        recorder.operands(sums[index])[1 + side as usize..].iter().step_by(2)
+    };
+    let mut members: Vec<_> = [Side::Left, Side::Right]
+        .into_iter()
+        .flat_map(|side| (0..sums.len()).map(move |index| (side, index)))
+        .collect();
+    members.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| factors(a).cmp(factors(b))));
+    let mut families: Vec<_> = members.chunk_by(|a, b| a.0 == b.0 && factors(a).eq(factors(b))).collect();
+    families.sort_by_key(|family| Reverse(family.len()));
 
-impl Builder<'_> {
-    fn ids(&self, group: &Group) -> Range<usize> {
-        self.recorder.first + group.start..self.recorder.first + group.end
-    }
-
-    /// The ids in this frame that a group reads.
-    fn reads(&self, group: &Group) -> impl Iterator<Item = usize> {
-        let own = if self.foreign.is_some() { 1 } else { 2 };
-        self.recorder.operands_of(group).iter().flat_map(move |pair| &pair[..own]).map(|&id| id as usize)
-    }
-
-    fn needed(&self, outputs: impl Iterator<Item = Id>) -> Vec<Group> {
-        let (mut groups, mut needed) = (self.recorder.groups(), vec![false; self.places.len()]);
-        outputs.for_each(|id| needed[id as usize] = true);
-        for group in groups.iter().rev() {
-            if needed[self.ids(group)].contains(&true) {
-                self.reads(group).for_each(|id| needed[id] = true);
-            }
-        }
-        groups.retain(|group| needed[self.ids(group)].contains(&true));
-        groups
-    }
-
-    /// For each id its window, and how many operations of that window come before it in a chain.
-    fn turns(&self, groups: &[Group]) -> Vec<(usize, usize)> {
-        let mut turns = vec![(0, 0); self.places.len()];
-        for group in groups {
-            let window = self.recorder.nodes[group.start].operands.start / WINDOW;
-            let (window, depth) = self.reads(group).map(|id| turns[id]).fold((window, 0), Ord::max);
-            turns[self.ids(group)].fill((window, depth + 1));
-        }
-        turns
-    }
-
-    /// Adds groups of one kind that do not wait for each other: first those that form bundles, then the others.
-    fn add(&mut self, kind: Kind, mut groups: &[Group]) {
-        let (mut bundled, mut products, mut alone) = (Vec::new(), Vec::new(), Vec::new());
-        while let [first, rest @ ..] = groups {
-            match groups.first_chunk().and_then(|sums| self.bundle(kind, sums)) {
-                Some(bundle) => {
-                    products.extend(bundle);
-                    bundled.extend(&groups[..BUNDLE]);
-                    groups = &groups[BUNDLE..];
-                }
-                None => {
-                    alone.push(first);
-                    groups = rest;
-                }
-            }
-        }
-        self.push_run(kind, true, &bundled, products);
-        let products = alone.iter().flat_map(|group| self.recorder.operands_of(group)).copied().collect();
-        self.push_run(kind, false, &alone, products);
-    }
-
-    /// The products of some sums, term by term, if in each term they have a factor in common, which goes left.
-    fn bundle(&self, kind: Kind, sums: &[Group; BUNDLE]) -> Option<Vec<[Id; 2]>> {
-        let Kind::Sum(len @ 3..) = kind else { return None };
-        let term = |index: usize| {
-            let products = sums.each_ref().map(|sum| self.recorder.operands_of(sum)[index]);
-            let share = |side: usize| products.iter().all(|product| product[side] == products[0][side]);
-            let swapped =
-                (share(1) && self.foreign.is_none()).then(|| products.map(|[left, right]| [right, left]));
-            share(0).then_some(products).or(swapped)
-        };
-        Some((0..len).map(term).collect::<Option<Vec<_>>>()?.into_flattened())
-    }
-
-    fn push_run(&mut self, kind: Kind, bundled: bool, groups: &[&Group], products: Vec<[Id; 2]>) {
-        let (first, start) = (self.program.len, self.program.operands.len());
-        let place = |[left, right]: [Id; 2]| {
-            [self.places[left as usize], self.foreign.unwrap_or(&self.places)[right as usize]]
-        };
-        self.program.operands.extend(products.into_iter().map(place));
-        for group in groups {
-            for id in self.ids(group) {
-                self.places[id] = self.program.len as Id;
-                self.program.len += 1;
-            }
-        }
-        if !groups.is_empty() {
-            let operands = start..self.program.operands.len();
-            self.program.runs.push(Run { kind, bundled, results: self.program.len - first, operands });
+    let (mut bundles, mut waiting) = (Vec::new(), sums.iter().copied().map(Some).collect::<Vec<_>>());
+    for family in families {
+        let mut rest: Vec<_> = family.iter().filter_map(|&(_, index)| waiting[index].take()).collect();
+        for count in (1..=rest.len().div_ceil(WIDEST)).rev() {
+            bundles.push((family[0].0, rest.drain(..rest.len().div_ceil(count)).collect::<Vec<_>>()));
         }
     }
+    bundles.sort_by_key(|(_, sums)| Reverse(sums.len()));
+    bundles
 }

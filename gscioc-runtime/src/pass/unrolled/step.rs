@@ -3,59 +3,69 @@
 //! With `G` the step's Jacobian and `W` a player's Hessian plus its next value, `F = Gᵀ W G` is its Q-function.
 //! The players' own rows of their `F` give the policy `K`, and a value becomes `[I; K]ᵀ F [I; K]`.
 
-use super::Outputs;
-use super::recorder::{Id, MINUS_ONE, ONE, Recorder, ZERO};
-use crate::game::{Plan, PlayerPattern};
+use super::recorder::{Id, ONE, Recorder, ZERO};
+use crate::game::{Plan, PlayerPattern, UNIT};
 
 /// Row by row.
 type Matrix = Vec<Vec<Id>>;
 
-/// Records a step.
-pub fn record(plan: &Plan, defects: bool) -> (Recorder, Outputs) {
+/// A step, and which of its numbers is which.
+pub struct Recorded {
+    pub recorder: Recorder,
+    /// Inputs: what the kernels wrote.
+    pub outputs: Vec<Id>,
+    /// Inputs: the entries of the next step's values that are not always zero.
+    pub next_values: Vec<Id>,
+    /// The same entries of this step's.
+    pub values: Vec<Id>,
+    /// For each action a row: the gain, then the offset.
+    pub policy: Vec<Id>,
+    pub precisions: Vec<Id>,
+    /// The cells of `A`, then those of `B`.
+    pub jacobian: Vec<Id>,
+}
+
+/// Records a step. Without `defects`, it is for paths that obey the dynamics.
+pub fn record(plan: &Plan, defects: bool) -> Recorded {
     // The values' entries that can be other than zero, as (player, row, column): each step may fill in more.
     let mut filled: Vec<(usize, usize, usize)> = Vec::new();
     loop {
-        let (recorder, mut inputs) = Recorder::new(plan.slots + filled.len());
-        let mut slots: Vec<_> = inputs.by_ref().take(plan.slots).collect();
-        plan.slots_of_one.iter().for_each(|&slot| slots[slot] = ONE);
+        let mut recorder = Recorder::new();
+        let (mut outputs, next_values) = (recorder.inputs(plan.outputs), recorder.inputs(filled.len()));
+        outputs[UNIT] = ONE;
         if !defects {
-            slots[..plan.states].fill(ZERO);
+            (0..plan.states).for_each(|index| outputs[plan.next_state(index)] = ZERO);
         }
         let mut step =
-            Step { recorder, plan, slots, affine: plan.states + 1, all: plan.states + 1 + plan.actions };
-        let mut values = vec![vec![vec![ZERO; step.all]; step.all]; plan.players.len()];
-        for (&(player, row, column), id) in filled.iter().zip(inputs) {
-            let value: &mut Matrix = &mut values[player];
+            Step { recorder, plan, outputs, affine: plan.states + 1, all: plan.states + 1 + plan.actions };
+        let mut matrices = vec![vec![vec![ZERO; step.all]; step.all]; plan.players.len()];
+        for (&(player, row, column), &id) in filled.iter().zip(&next_values) {
+            let value: &mut Matrix = &mut matrices[player];
             (value[row][column], value[column][row]) = (id, id);
         }
 
-        let (players, jacobian) = (&plan.tight.players, step.jacobian());
+        let (players, (cells, columns)) = (&plan.tight.players, step.jacobian());
         let functions: Vec<_> = players
             .iter()
-            .zip(values)
-            .map(|(player, value)| step.q_function(player, value, &jacobian))
+            .zip(matrices)
+            .map(|(player, value)| step.q_function(player, value, &columns))
             .collect();
-        let policy = step.solve(
-            players
-                .iter()
-                .zip(&functions)
-                .flat_map(|(player, function)| &function[step.own(player)])
-                .collect(),
-        );
+        let own_rows =
+            players.iter().zip(&functions).flat_map(|(player, function)| &function[step.own(player)]);
+        let policy = step.solve(own_rows.collect());
 
-        let (mut outputs, mut now_filled) = (Outputs::default(), Vec::new());
-        outputs.policy = policy.iter().flatten().copied().enumerate().filter(|(_, id)| *id != ZERO).collect();
+        let (mut precisions, mut values, mut now_filled) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (player, function)) in players.iter().zip(&functions).enumerate() {
-            outputs
-                .curvatures
-                .extend(function[step.own(player)].iter().flat_map(|row| &row[step.own(player)]));
+            precisions.extend(step.precision(player, function));
             for (row, column, id) in step.value(player, function, &policy) {
                 now_filled.push((index, row, column));
-                outputs.values.push(id);
+                values.push(id);
             }
         }
         if std::mem::replace(&mut filled, now_filled) == filled {
-            return (step.recorder, outputs);
+            let Step { recorder, outputs, .. } = step;
+            let policy = policy.concat();
+            return Recorded { recorder, outputs, next_values, values, policy, precisions, jacobian: cells };
         }
     }
 }
@@ -63,7 +73,7 @@ pub fn record(plan: &Plan, defects: bool) -> (Recorder, Outputs) {
 struct Step<'a> {
     recorder: Recorder,
     plan: &'a Plan,
-    slots: Vec<Id>,
+    outputs: Vec<Id>,
     /// The states and the 1.
     affine: usize,
     /// Those and the actions.
@@ -76,16 +86,30 @@ impl Step<'_> {
         self.affine + player.actions.start..self.affine + player.actions.end
     }
 
-    /// For each column of `G`, the rows that have an entry, with it.
-    fn jacobian(&self) -> Vec<Vec<(usize, Id)>> {
-        let mut columns = vec![Vec::new(); self.all];
-        self.plan
-            .tight
-            .jacobian
-            .iter()
-            .for_each(|cell| columns[cell.column].push((cell.row, self.slots[cell.slot])));
+    /// `addend` plus a slot.
+    fn add_slot(&mut self, addend: Id, slot: usize) -> Id {
+        let parts = self.plan.parts_of(slot).iter();
+        let parts: Vec<_> =
+            parts.map(|part| [self.outputs[part.output], self.recorder.constant(part.factor)]).collect();
+        self.recorder.sum([[addend, ONE]].into_iter().chain(parts))
+    }
+
+    /// The cells of `A` and `B`; and for each column of `G`, the rows that have an entry, with it.
+    fn jacobian(&mut self) -> (Vec<Id>, Vec<Vec<(usize, Id)>>) {
+        let (mut cells, mut columns) = (Vec::new(), vec![Vec::new(); self.all]);
+        for cell in &self.plan.tight.jacobian {
+            let entry = self.add_slot(ZERO, cell.slot);
+            cells.extend((cell.column != self.plan.states).then_some(entry));
+            columns[cell.column].push((cell.row, entry));
+        }
         (self.plan.states..self.all).for_each(|column| columns[column].push((column, ONE)));
-        columns
+        (cells, columns)
+    }
+
+    fn precision(&mut self, player: &PlayerPattern, function: &Matrix) -> Vec<Id> {
+        let (own, minus) = (self.own(player), self.recorder.constant(-1.0));
+        let curvatures = function[own.clone()].iter().flat_map(|row| &row[own.clone()]);
+        curvatures.map(|&curvature| self.recorder.sum([[curvature, minus]])).collect()
     }
 
     fn q_function(
@@ -97,16 +121,15 @@ impl Step<'_> {
         let (one, all) = (self.plan.states, self.all);
         if player.pinned {
             // Its precision is never used, but must pass for positive definite.
-            self.own(player).for_each(|action| weighted[action][action] = MINUS_ONE);
+            self.own(player).for_each(|action| weighted[action][action] = self.recorder.constant(-1.0));
             return weighted;
         }
-        // The last step's cells serve for all, as terminal slots hold zero before it.
+        // The last step's cells serve for all, as terminal terms' outputs are zero before it.
         let stage = &player.stages[1];
         for cell in
             stage.dense.iter().chain(&stage.edge).filter(|cell| cell.row <= cell.column || cell.column == one)
         {
-            let sum =
-                self.recorder.sum([[weighted[cell.row][cell.column], ONE], [self.slots[cell.slot], ONE]]);
+            let sum = self.add_slot(weighted[cell.row][cell.column], cell.slot);
             (weighted[cell.row][cell.column], weighted[cell.column][cell.row]) = (sum, sum);
         }
         let mut times_jacobian = |row: &Vec<Id>| -> Vec<Id> {
@@ -149,9 +172,8 @@ impl Step<'_> {
                 linked.push(other);
             }
             let matrix = linked.iter().flat_map(|&row| linked.iter().map(move |&column| (row, column)));
-            let inverse = self
-                .recorder
-                .negated_inverse(linked.len(), matrix.map(|(row, column)| rows[row][affine + column]));
+            let inverse =
+                self.recorder.negated_inverse(matrix.map(|(row, column)| rows[row][affine + column]));
             for (&action, inverse) in linked.iter().zip(inverse.chunks(linked.len())) {
                 let entry = |column: usize| {
                     self.recorder

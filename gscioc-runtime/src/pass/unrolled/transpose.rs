@@ -1,50 +1,48 @@
 //! The reverse of recorded arithmetic: each number's adjoint is a sum over its uses.
 
-use super::program::{CONSTANTS, Kind};
-use super::recorder::{Id, Recorder};
+use super::recorder::{Id, Node, ONE, Recorder, ZERO};
 
 impl Recorder {
-    /// Records the adjoints of the inputs. `seeds` are outputs, each with a constant factor; their adjoints are the
-    /// new recorder's inputs. In its products the left factor is an adjoint and the right one a number of `self`.
-    pub fn transpose(&self, seeds: Vec<(Id, Id)>) -> (Self, Vec<Id>) {
-        let (mut reverse, inputs) = Self::new(seeds.len());
-        let mut uses = vec![Vec::new(); self.first + self.nodes.len()];
-        for ((output, factor), adjoint) in seeds.into_iter().zip(inputs) {
-            uses[output as usize].push([adjoint, factor]);
-        }
-        for group in self.groups().iter().rev() {
-            let first = self.first + group.start;
-            let adjoints: Vec<_> = uses[first..][..group.len()]
-                .iter_mut()
-                .map(|uses| reverse.sum(std::mem::take(uses)))
-                .collect();
-            match self.nodes[group.start].kind {
-                Kind::Sum(_) => {
-                    for &[left, right] in self.operands_of(group) {
-                        uses[left as usize].push([adjoints[0], right]);
-                        uses[right as usize].push([adjoints[0], left]);
+    /// Records the adjoints of the numbers before `end`, and returns them. `seeds` pairs outputs with their adjoints.
+    pub fn transpose(&mut self, end: Id, seeds: impl IntoIterator<Item = (Id, Id)>) -> Vec<Id> {
+        let mut uses = vec![Vec::new(); end as usize];
+        seeds.into_iter().for_each(|(output, adjoint)| uses[output as usize].push([adjoint, ONE]));
+        let mut adjoints = vec![ZERO; end as usize];
+        for id in (0..end).rev() {
+            let node = self.nodes[id as usize].clone();
+            if matches!(node, Node::Constant(_)) {
+                continue;
+            }
+            let adjoint = self.sum(std::mem::take(&mut uses[id as usize]));
+            adjoints[id as usize] = adjoint;
+            match node {
+                Node::Sum(_) if adjoint != ZERO => {
+                    let operands = self.operands(id);
+                    uses[operands[0] as usize].push([adjoint, ONE]);
+                    for &[left, right] in operands[1..].as_chunks().0 {
+                        uses[left as usize].push([adjoint, right]);
+                        uses[right as usize].push([adjoint, left]);
                     }
                 }
                 // With N = -M⁻¹, dN = N dM N, so M̄ = Nᵀ N̄ Nᵀ.
-                Kind::NegatedInverse(size) => {
-                    let inverse = |row: usize, column: usize| (first + row * size + column) as Id;
-                    let half: Vec<_> = (0..size * size)
-                        .map(|entry| {
-                            reverse.sum(
-                                (0..size)
-                                    .map(|k| [adjoints[entry / size * size + k], inverse(entry % size, k)]),
-                            )
-                        })
-                        .collect();
-                    for (entry, &[operand, _]) in self.operands_of(group).iter().enumerate() {
-                        uses[operand as usize].extend(
-                            (0..size).map(|k| [half[k * size + entry % size], inverse(k, entry / size)]),
-                        );
+                Node::NegatedInverse(matrix) => {
+                    let (size, adjoints) = (matrix.len().isqrt(), &adjoints[id as usize..]);
+                    let inverse = |row: usize, column: usize| id + (row * size + column) as Id;
+                    let half = (0..size * size).map(|entry| {
+                        self.sum(
+                            (0..size).map(|k| [adjoints[entry / size * size + k], inverse(entry % size, k)]),
+                        )
+                    });
+                    let half: Vec<_> = half.collect();
+                    for (entry, &operand) in self.operands(id).iter().enumerate() {
+                        let products =
+                            (0..size).map(|k| [half[k * size + entry % size], inverse(k, entry / size)]);
+                        uses[operand as usize].extend(products);
                     }
                 }
+                _ => {}
             }
         }
-        let adjoints = uses.drain(CONSTANTS.len()..self.first).map(|uses| reverse.sum(uses)).collect();
-        (reverse, adjoints)
+        adjoints
     }
 }
