@@ -77,14 +77,17 @@ impl Product<'_> {
     /// Writes `rows` rows of `quads` vectors each.
     #[inline(always)]
     pub fn write<S: Simd>(&self, simd: S, out: &mut [Quad], rows: usize, quads: usize) {
-        for band in 0..rows / 4 {
+        // A row on its own would wait for each of its multiply-adds, so it joins the last band.
+        let odd_one = rows > 4 && rows % 4 == 1;
+        for band in 0..rows / 4 - usize::from(odd_one) {
             self.band::<S, 4>(simd, out, 4 * band, quads);
         }
-        if rows % 4 >= 2 {
-            self.band::<S, 2>(simd, out, rows / 4 * 4, quads);
-        }
-        if rows % 2 == 1 {
-            self.band::<S, 1>(simd, out, rows - 1, quads);
+        match rows % 4 {
+            1 if odd_one => self.band::<S, 5>(simd, out, rows - 5, quads),
+            1 => self.band::<S, 1>(simd, out, 0, quads),
+            2 => self.band::<S, 2>(simd, out, rows - 2, quads),
+            3 => self.band::<S, 3>(simd, out, rows - 3, quads),
+            _ => {}
         }
     }
 
