@@ -2,7 +2,7 @@
 //!
 //! Expanding a step has each kernel write its *outputs*, one kernel after another. A *slot* is one of the step's
 //! non-zero derivatives: a sum of multiples of outputs, over all the terms of a player that touch it.
-//! Slot `i < n` is number `i` of the next state.
+//! Slot `i < n` is number `i` of the next state; the Jacobian's follow, and then the rewards'.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -12,7 +12,7 @@ use super::compiler::Compiler;
 use super::pattern::Pattern;
 use crate::handles::Source;
 use crate::kernel::{Place, Routines};
-use crate::pass::{Scatter, Unrolled};
+use crate::pass::{Scatter, Sums, Unrolled};
 
 /// The output that no kernel writes. It stands for 1, of which literal derivatives are multiples.
 pub(crate) const UNIT: usize = 0;
@@ -77,6 +77,7 @@ pub(crate) struct Plan {
     /// Rewards are quadratic and dynamics affine, so one pass is exact.
     pub linear_quadratic: bool,
     /// What each engine makes of the patterns, when it first needs them.
+    pub sums: OnceLock<Sums>,
     pub scatter: OnceLock<Scatter>,
     pub unrolled: [OnceLock<Unrolled>; 4],
 }
@@ -120,6 +121,7 @@ impl Plan {
             outputs,
             slots,
             parts,
+            sums: OnceLock::new(),
             scatter: OnceLock::new(),
             unrolled: Default::default(),
         }
@@ -129,6 +131,11 @@ impl Plan {
     #[inline(always)]
     pub fn stride(&self) -> usize {
         self.states + self.actions
+    }
+
+    /// How many slots belong to the dynamics.
+    pub fn dynamics_slots(&self) -> usize {
+        self.states + self.tight.drift.len() + self.tight.control.len()
     }
 
     /// The indices of the actions that nobody decides.

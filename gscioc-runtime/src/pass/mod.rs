@@ -11,7 +11,7 @@ mod single;
 mod unrolled;
 
 pub(crate) use batch::{Batch, Moments, Paths, Purpose, Reverse};
-pub(crate) use single::{Scatter, Single};
+pub(crate) use single::{Scatter, Single, Sums};
 pub(crate) use unrolled::Unrolled;
 
 /// A pivot below this share of its diagonal entry is rounding, so the precision is not positive definite.

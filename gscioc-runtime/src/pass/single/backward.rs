@@ -22,7 +22,8 @@ pub struct Request {
 #[derive(Clone, Copy)]
 struct Pass<'a> {
     plan: &'a Plan,
-    expansions: &'a [Pack],
+    slots: &'a [Pack],
+    block: usize,
     request: Request,
 }
 
@@ -33,6 +34,8 @@ pub struct Backward {
     pub precisions: Vec<f64>,
     /// The latest step with a precision that is not positive definite, and whose it is.
     pub indefinite: Option<(usize, usize)>,
+    residual: f64,
+    finite: bool,
     steps: usize,
     matrices: Buffer<QUAD>,
     shifts: Vec<f64>,
@@ -47,6 +50,8 @@ impl Backward {
             policy: Buffer::zeros(steps * plan.actions * shape.affine()),
             precisions: vec![0.0; steps * plan.precision_size()],
             indefinite: None,
+            residual: 0.0,
+            finite: true,
             matrices: Buffer::zeros(
                 shape.lengths().iter().sum::<usize>() + plan.players.len() * shape.value(),
             ),
@@ -55,15 +60,21 @@ impl Backward {
         }
     }
 
-    /// Runs the pass over expansions that hold a step in each lane.
-    pub fn run(
-        &mut self,
-        set: InstructionSet,
-        plan: &Plan,
-        expansions: &[Pack],
-        request: Request,
-    ) -> Verdict {
-        let (shape, pass) = (Shape::of(plan), Pass { plan, expansions, request });
+    /// Begins a pass, whose blocks are then run from the last to the first.
+    pub fn start(&mut self) {
+        self.matrices.clear();
+        (self.indefinite, self.residual, self.finite) = (None, 0.0, true);
+    }
+
+    /// What the pass found, once all its blocks have run.
+    pub fn verdict(&self) -> Verdict {
+        let finite = self.precisions.iter().fold(self.finite, |all, entry| all & entry.is_finite());
+        Verdict { residual: self.residual, finite, definite: self.indefinite.is_none() }
+    }
+
+    /// Runs the steps of a block, whose slots hold one in each lane.
+    pub fn run(&mut self, set: InstructionSet, plan: &Plan, slots: &[Pack], block: usize, request: Request) {
+        let (shape, pass) = (Shape::of(plan), Pass { plan, slots, block, request });
         macro_rules! specialise {
             ($($quads:literal: $($actions:literal)*;)*) => {
                 match (shape.quads, shape.actions) {
@@ -83,27 +94,20 @@ impl Backward {
         }
     }
 
-    fn run_as<Q: Size, M: Size>(
-        &mut self,
-        shape: Shape<Q, M>,
-        set: InstructionSet,
-        pass: Pass<'_>,
-    ) -> Verdict {
+    fn run_as<Q: Size, M: Size>(&mut self, shape: Shape<Q, M>, set: InstructionSet, pass: Pass<'_>) {
         dispatch!(set, simd => self.sweep(simd, shape, pass), else self.run_scalar(simd, pass))
     }
 
     /// One copy for all sizes: unrolling the scalar code would cost more compile time than it is worth.
     #[inline(never)]
-    fn run_scalar(&mut self, simd: fearless_simd::Fallback, pass: Pass<'_>) -> Verdict {
+    fn run_scalar(&mut self, simd: fearless_simd::Fallback, pass: Pass<'_>) {
         self.sweep(simd, Shape::of(pass.plan), pass)
     }
 
     #[inline(always)]
-    fn sweep<S: Simd, Q: Size, M: Size>(&mut self, simd: S, shape: Shape<Q, M>, pass: Pass<'_>) -> Verdict {
-        let (Pass { plan, expansions, request }, steps) = (pass, self.steps);
+    fn sweep<S: Simd, Q: Size, M: Size>(&mut self, simd: S, shape: Shape<Q, M>, pass: Pass<'_>) {
+        let (Pass { plan, slots, block, request }, steps) = (pass, self.steps);
         let moves = Scatter::of(plan);
-        self.matrices.clear();
-        self.indefinite = None;
         let lengths = shape.lengths();
         let (jacobian, rest) = self.matrices.split_at_mut(lengths[0]);
         let (responses, rest) = rest.split_at_mut(lengths[1]);
@@ -115,9 +119,9 @@ impl Backward {
 
         let (players, rows) = (&plan.padded.players, shape.actions.get() * shape.affine());
         let has_pins = plan.pinned_actions().next().is_some();
-        let (mut residual, mut probe) = (0.0, load(simd, &[0.0; QUAD]));
-        for time in (0..steps).rev() {
-            step.slots = &expansions.as_flattened()[time / LANES * plan.slots.len() * LANES + time % LANES..];
+        let (mut residual, mut probe) = (self.residual, load(simd, &[0.0; QUAD]));
+        for time in (block * LANES..steps.min((block + 1) * LANES)).rev() {
+            step.slots = &slots.as_flattened()[time % LANES..];
             step.last = time + 1 == steps;
             // A vector load waits for scalar stores just before it, so all of those come first.
             scatter::add(&moves.values[usize::from(step.last)], step.slots, values.as_flattened_mut());
@@ -181,10 +185,7 @@ impl Backward {
                 }
             }
         }
-        let finite = self
-            .precisions
-            .iter()
-            .fold(probe.to_array() == [0.0; QUAD], |all, entry| all & entry.is_finite());
-        Verdict { residual, finite, definite: self.indefinite.is_none() }
+        self.residual = residual;
+        self.finite &= probe.to_array() == [0.0; QUAD];
     }
 }

@@ -37,9 +37,9 @@ impl<'a> Single<'a> {
         let mut counts = vec![false; plan.outputs];
         plan.parts.iter().for_each(|part| counts[part.output] = true);
         plan.writers().for_each(|site| counts[site.values()].fill(true));
-        let steps = plan
-            .writers()
-            .filter_map(|site| Some((self.expansions.first_not_finite(game, site, &counts)?, site)));
+        let steps = plan.writers().filter_map(|site| {
+            Some((self.expansions.first_not_finite(game, &self.path, site, &counts)?, site))
+        });
         // Ties go to the dynamics, which come first, as the terms only pass their NaN on.
         steps.min_by_key(|(step, _)| *step)
     }

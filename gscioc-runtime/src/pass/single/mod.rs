@@ -7,6 +7,7 @@ mod fault;
 mod rows;
 mod scatter;
 mod step;
+mod sums;
 
 use nalgebra::DMatrix;
 
@@ -14,9 +15,11 @@ use self::backward::{Backward, Request};
 use self::expansions::Expansions;
 use self::rows::QUAD;
 pub(crate) use self::scatter::Scatter;
+pub(crate) use self::sums::Sums;
 use super::Verdict;
 use crate::data::{Scenario, Settings, Trajectory};
 use crate::game::Game;
+use crate::lanes::LANES;
 
 /// One problem's path and the policy around it. Nothing is allocated after [`Single::new`].
 pub(crate) struct Single<'a> {
@@ -70,9 +73,13 @@ impl<'a> Single<'a> {
     }
 
     fn pass(&mut self, request: Request) -> Verdict {
-        let game = self.game;
-        let finite = self.expansions.expand(game, &self.path, self.strength, request.defects);
-        let verdict = self.backward.run(game.instructions, &game.plan, &self.expansions.slots, request);
+        let (game, mut finite) = (self.game, true);
+        self.backward.start();
+        for block in (0..self.steps.div_ceil(LANES)).rev() {
+            finite &= self.expansions.expand(game, &self.path, block, self.strength, request.defects);
+            self.backward.run(game.instructions, &game.plan, &self.expansions.slots, block, request);
+        }
+        let verdict = self.backward.verdict();
         Verdict { finite: verdict.finite && finite, ..verdict }
     }
 
@@ -132,7 +139,7 @@ impl<'a> Single<'a> {
             }
             for (cells, source) in [(&plan.tight.drift, &*state), (&plan.tight.control, &*action)] {
                 cells.iter().for_each(|cell| {
-                    next[cell.row] += self.expansions.slot(time, cell.slot) * source[cell.column]
+                    next[cell.row] += self.expansions.jacobian(time, cell.slot) * source[cell.column]
                 });
             }
         }
@@ -145,7 +152,7 @@ impl<'a> Single<'a> {
             let mut matrix = DMatrix::zeros(plan.states, columns);
             cells
                 .iter()
-                .for_each(|cell| matrix[(cell.row, cell.column)] = self.expansions.slot(time, cell.slot));
+                .for_each(|cell| matrix[(cell.row, cell.column)] = self.expansions.jacobian(time, cell.slot));
             matrix
         })
     }
