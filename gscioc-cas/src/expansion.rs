@@ -6,7 +6,7 @@ use egg::Id;
 
 use crate::differentiate::{Direction, cuts, entries, pull_back};
 use crate::graph::{MAX_NODES, MAX_STEPS};
-use crate::optimise::{Costs, Effort, Job, optimise};
+use crate::optimise::{Costs, Effort, Job, optimise, shorten};
 use crate::rules::Scope;
 use crate::sigmoids::load_sharing_sigmoids;
 use crate::{Graph, Input, Op, Program, TooLarge};
@@ -64,6 +64,7 @@ const TRIALS: usize = 3;
 const TRIAL: Effort = Effort { patience: 2, visits: 3_000 };
 const THOROUGH: Effort = Effort { patience: 8, visits: 12_000 };
 const BRIEF: Effort = Effort { patience: 2, visits: 8_000 };
+const SHORTENING_VISITS: usize = 2_000;
 
 /// Differentiates the classes `rows` by their variables.
 ///
@@ -73,6 +74,7 @@ pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, Too
     let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
     let exact = is_exact(&scalar, &kinds, order);
     let (lanes, multiples) = distinct(optimise(scalar.clone(), Costs::LANES, BRIEF));
+    let scalar = shorten(scalar, Costs::SCALAR, SHORTENING_VISITS);
     let by_params = pull(&lanes, order, |input| matches!(input, Input::Param(_)))?;
     let by_variables = pull(&lanes, order, |input| matches!(input, Input::Variable(_)))?;
 

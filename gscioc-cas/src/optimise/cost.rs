@@ -28,3 +28,13 @@ impl Costs {
         }
     }
 }
+
+/// Roughly how many multiplications, one after another, take as long as an operation.
+pub(super) fn latency(op: Op) -> i64 {
+    match op {
+        Op::Neg | Op::Pivot | Op::Number(_) | Op::Truth(_) | Op::Input(_) => 0,
+        Op::Div => 4,
+        Op::Call(_) => 10,
+        _ => 1,
+    }
+}

@@ -12,6 +12,7 @@ mod extraction;
 use egg::Id;
 
 pub(crate) use self::cost::Costs;
+use self::cost::latency;
 use self::extraction::Extraction;
 use crate::rules::{reciprocal_rules, regrouping_rules};
 use crate::{Graph, Program};
@@ -32,9 +33,24 @@ impl Job {
         Self { program: Program::of(graph, &mut roots).lowered(&mut roots), roots, values: values.len() }
     }
 
+    fn lowered(mut self) -> Self {
+        Self { program: self.program.lowered(&mut self.roots), ..self }
+    }
+
     pub fn cost(&self, costs: Costs) -> i32 {
         let steps = self.program.needed(self.outputs(), |_| false);
         steps.into_iter().map(|id| costs.of(self.program[id].op, self.program.facts(id))).sum()
+    }
+
+    /// The time that its longest chain of steps takes.
+    fn delay(&self) -> i64 {
+        let mut ready = Vec::with_capacity(self.program.ids().len());
+        for id in self.program.ids() {
+            let step = &self.program[id];
+            let start = step.operands().iter().map(|&operand| ready[usize::from(operand)]).max();
+            ready.push(start.unwrap_or(0) + latency(step.op));
+        }
+        self.outputs().iter().map(|&id| ready[usize::from(id)]).max().unwrap_or(0)
     }
 
     pub fn outputs(&self) -> &[Id] {
@@ -55,7 +71,7 @@ const SWEEPS_PER_RESTART: usize = 4;
 
 pub(crate) fn optimise(job: Job, costs: Costs, effort: Effort) -> Job {
     let restarts = effort.visits / (SWEEPS_PER_RESTART * job.program.ids().len());
-    let (mut random, mut idle) = (Random(0x9E37_79B9_7F4A_7C15), 0);
+    let (mut random, mut idle) = (Random::new(), 0);
     // A shared reciprocal pays only once several quotients use it, so all of them start that way.
     let mut extraction = Extraction::new(&job, costs);
     extraction.sweep(reciprocal_rules, i32::MAX, &mut random);
@@ -72,14 +88,33 @@ pub(crate) fn optimise(job: Job, costs: Costs, effort: Effort) -> Job {
             break;
         }
     }
-    let current = Job { program: current.program.lowered(&mut current.roots), ..current };
+    let current = current.lowered();
     if current.cost(costs) < job.cost(costs) { current } else { job }
+}
+
+/// Looks among the programs that cost no more for the least delay, as a processor runs separate chains at once.
+pub(crate) fn shorten(job: Job, costs: Costs, visits: usize) -> Job {
+    let score = |job: &Job| (job.cost(costs), job.delay());
+    let (mut random, mut best, mut current) = (Random::new(), job.clone(), job);
+    for _ in 0..visits / best.program.ids().len() {
+        let mut extraction = Extraction::new(&current, costs);
+        extraction.sweep(regrouping_rules, 0, &mut random);
+        current = extraction.finish().lowered();
+        if score(&current) < score(&best) {
+            best = current.clone();
+        }
+    }
+    best
 }
 
 /// Marsaglia's xorshift. A generator of our own cannot change with a dependency's version.
 pub(crate) struct Random(u64);
 
 impl Random {
+    fn new() -> Self {
+        Self(0x9E37_79B9_7F4A_7C15)
+    }
+
     fn bits(&mut self) -> u32 {
         self.0 ^= self.0 << 13;
         self.0 ^= self.0 >> 7;
