@@ -11,7 +11,7 @@ use gscioc_tracks::{PredictOptions, Predictor, ReadOptions};
 pub fn all(criterion: &mut Criterion) {
     // The fits take seconds, so they wait until a benchmark that needs them is chosen.
     let (model, options) = (LazyCell::new(|| fitted(crowd(200))), PredictOptions::default());
-    for people in [75, 750] {
+    for people in [75, 750, 7500] {
         criterion.bench_function(&format!("growth_people/{people}"), |b| {
             let (predictor, recording) = (Predictor::new(&Crowd, &model).unwrap(), crowd(people));
             b.iter(|| predictor.predict(&recording, LAST_SEEN, &options).unwrap());
