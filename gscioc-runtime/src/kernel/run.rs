@@ -35,6 +35,14 @@ pub(crate) struct Call<'a> {
     pub prepared: &'a [f64],
 }
 
+impl Call<'_> {
+    /// With a length known at compile time, one bounds check serves the whole kernel.
+    #[inline(always)]
+    fn trimmed<K: Kernel>(self) -> Self {
+        Self { prepared: &self.prepared[..K::SIGNATURE.prepared], ..self }
+    }
+}
+
 /// Runs a call at a point, given the adjoints of its outputs, and writes its results in order.
 pub(crate) type Routine = fn(InstructionSet, Call<'_>, &Point<'_, Pack>, &[Pack], &mut [Pack]);
 
@@ -63,6 +71,7 @@ impl Routines {
             identity: TypeId::of::<K>,
             prepare: K::prepare,
             scalar_values: |call, point, results| {
+                let (call, results) = (call.trimmed::<K>(), &mut results[..K::SIGNATURE.values]);
                 K::values(&mut Buffers { lanes: Scalar, call, point, adjoints: &[], results })
             },
             values: run::<K, VALUES>,
@@ -82,7 +91,9 @@ fn run<K: Kernel, const JOB: u8>(
 ) {
     macro_rules! run_on {
         ($lanes:expr) => {{
-            let io = &mut Buffers { lanes: $lanes, call, point, adjoints, results: &mut *results };
+            let count = if JOB == EXPAND { K::SIGNATURE.outputs } else { results.len() };
+            let (call, results) = (call.trimmed::<K>(), &mut results[..count]);
+            let io = &mut Buffers { lanes: $lanes, call, point, adjoints, results };
             match JOB {
                 VALUES => K::values(io),
                 EXPAND => K::expand(io),

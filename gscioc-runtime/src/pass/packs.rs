@@ -32,7 +32,7 @@ pub fn flaw<S: Simd>(simd: S, packs: &[Pack]) -> Wide<S> {
     let zero = Wide::splat(simd, 0.0);
     let mut flaw = zero;
     for pack in packs {
-        flaw = flaw + Wide::load(simd, pack) * zero;
+        flaw = Wide::load(simd, pack).multiply_add(zero, flaw);
     }
     flaw
 }

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::definite::{is_definite, regulariser};
-use super::rows::{Fixed, QUAD, Size, eliminate, load};
+use super::rows::{Fixed, QUAD, Size, eliminate};
 use super::scatter::{self, Scatter};
 use super::step::{Shape, Step};
 use crate::game::Plan;
@@ -114,31 +114,26 @@ impl Backward {
         let (system, rest) = rest.split_at_mut(lengths[2]);
         let (closed, rest) = rest.split_at_mut(lengths[3]);
         let (weighted, values) = rest.split_at_mut(lengths[4]);
-        let mut step =
-            Step { simd, shape, slots: &[], last: true, jacobian, responses, system, closed, weighted };
+        let mut step = Step { simd, shape, slots: &[], jacobian, responses, system, closed, weighted };
 
         let (players, rows) = (&plan.padded.players, shape.actions.get() * shape.affine());
         let has_pins = plan.pinned_actions().next().is_some();
-        let (mut residual, mut probe) = (self.residual, load(simd, &[0.0; QUAD]));
-        for time in (block * LANES..steps.min((block + 1) * LANES)).rev() {
+        let (mut residual, times) = (self.residual, block * LANES..steps.min((block + 1) * LANES));
+        for time in times.clone().rev() {
             step.slots = &slots.as_flattened()[time % LANES..];
-            step.last = time + 1 == steps;
+            let last = time + 1 == steps;
+            let rewards = &moves.rewards[usize::from(last)];
             // A vector load waits for scalar stores just before it, so all of those come first.
-            scatter::add(&moves.values[usize::from(step.last)], step.slots, values.as_flattened_mut());
-            let changed = if step.last { &moves.jacobian } else { &moves.changing };
+            scatter::add(&rewards.values, step.slots, values.as_flattened_mut());
+            let changed = if last { &moves.jacobian } else { &moves.changing };
             scatter::write(changed, step.slots, step.jacobian.as_flattened_mut());
             if request.defects {
                 scatter::write(&moves.defects, step.slots, step.jacobian.as_flattened_mut());
             }
-            step.responses.fill([0.0; QUAD]);
-            for (index, player) in players.iter().enumerate() {
-                step.respond(player, &values[index * shape.value()..][..shape.value()]);
+            step.respond(moves, rewards, values);
+            if has_pins {
+                plan.pinned_actions().for_each(|action| step.pin(action));
             }
-            scatter::add(
-                &moves.responses[usize::from(step.last)],
-                step.slots,
-                step.responses.as_flattened_mut(),
-            );
             step.assemble();
 
             for (index, player) in players.iter().enumerate() {
@@ -162,13 +157,9 @@ impl Backward {
                     step.system[action * shape.wide()..][..shape.wide()].fill([0.0; QUAD])
                 });
             }
-            step.close_loop(plan);
+            step.close_loop(moves);
             let policy = &step.closed[(shape.one() + 1) * shape.affine()..][..rows];
-            for (stored, quad) in self.policy[time * rows..][..rows].iter_mut().zip(policy) {
-                *stored = *quad;
-                // Zero times a number is NaN just where the number is not finite.
-                probe += load(simd, quad) * 0.0;
-            }
+            self.policy[time * rows..][..rows].copy_from_slice(policy);
             for action in 0..shape.actions.get() {
                 let offset = policy[action * shape.affine() + shape.quads.get()][0].abs();
                 residual = if offset > residual { offset } else { residual };
@@ -179,6 +170,7 @@ impl Backward {
                     step.update_value(
                         plan,
                         player,
+                        &rewards.edges[index],
                         self.shifts[index],
                         &mut values[index * shape.value()..][..shape.value()],
                     );
@@ -186,6 +178,7 @@ impl Backward {
             }
         }
         self.residual = residual;
-        self.finite &= probe.to_array() == [0.0; QUAD];
+        let policy = self.policy[times.start * rows..times.end * rows].as_flattened();
+        self.finite &= policy.iter().fold(true, |all, entry| all & entry.is_finite());
     }
 }

@@ -13,7 +13,7 @@ use nalgebra::DMatrix;
 
 use self::backward::{Backward, Request};
 use self::expansions::Expansions;
-use self::rows::QUAD;
+use self::rows::{Fixed, QUAD, Size};
 pub(crate) use self::scatter::Scatter;
 pub(crate) use self::sums::Sums;
 use super::Verdict;
@@ -108,7 +108,16 @@ impl<'a> Single<'a> {
     }
 
     fn roll(&mut self, target: &[f64], rate: f64) {
-        let (states, stride) = (self.game.state_size(), self.game.plan.stride());
+        match self.game.plan.padded.one / QUAD {
+            1 => self.roll_as(Fixed::<1>, target, rate),
+            2 => self.roll_as(Fixed::<2>, target, rate),
+            quads => self.roll_as(quads, target, rate),
+        }
+    }
+
+    /// Compiled for each small size, as the pass is.
+    fn roll_as(&mut self, quads: impl Size, target: &[f64], rate: f64) {
+        let (states, stride, one) = (self.game.state_size(), self.game.plan.stride(), quads.get() * QUAD);
         for time in 0..self.steps {
             let (now, target) =
                 (&mut self.path[time * stride..][..stride], &target[time * stride..][..stride]);
@@ -117,10 +126,10 @@ impl<'a> Single<'a> {
             {
                 *deviation = state - wanted;
             }
-            for ((action, wanted), row) in
-                now[states..].iter_mut().zip(&target[states..]).zip(self.backward.rows(self.game, time))
-            {
-                *action = wanted + react(row, &self.deviation, rate);
+            let (rows, deviation) =
+                (self.backward.padded_rows(one, stride - states, time), &self.deviation[..one]);
+            for ((action, wanted), row) in now[states..].iter_mut().zip(&target[states..]).zip(rows) {
+                *action = wanted + react(row, deviation, rate);
             }
             self.step(time);
         }
@@ -177,9 +186,13 @@ impl<'a> Single<'a> {
 impl Backward {
     #[inline(always)]
     fn rows(&self, game: &Game, time: usize) -> impl Iterator<Item = &[f64]> {
-        let width = game.plan.padded.one + QUAD;
-        let rows = &self.policy.as_flattened()[time * game.action_size() * width..];
-        (0..game.action_size()).map(move |action| &rows[action * width..][..width])
+        self.padded_rows(game.plan.padded.one, game.action_size(), time)
+    }
+
+    #[inline(always)]
+    fn padded_rows(&self, one: usize, actions: usize, time: usize) -> impl Iterator<Item = &[f64]> {
+        let width = one + QUAD;
+        self.policy.as_flattened()[time * actions * width..][..actions * width].chunks_exact(width)
     }
 }
 

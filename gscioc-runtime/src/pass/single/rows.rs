@@ -80,24 +80,47 @@ impl Product<'_> {
         // A row on its own would wait for each of its multiply-adds, so it joins the last band.
         let odd_one = rows > 4 && rows % 4 == 1;
         for band in 0..rows / 4 - usize::from(odd_one) {
-            self.band::<S, 4>(simd, out, 4 * band, quads);
+            self.band::<S, 4>(simd, out, 4 * band, quads, quads);
         }
         match rows % 4 {
-            1 if odd_one => self.band::<S, 5>(simd, out, rows - 5, quads),
-            1 => self.band::<S, 1>(simd, out, 0, quads),
-            2 => self.band::<S, 2>(simd, out, rows - 2, quads),
-            3 => self.band::<S, 3>(simd, out, rows - 3, quads),
+            1 if odd_one => self.band::<S, 5>(simd, out, rows - 5, quads, quads),
+            1 => self.band::<S, 1>(simd, out, 0, quads, quads),
+            2 => self.band::<S, 2>(simd, out, rows - 2, quads, quads),
+            3 => self.band::<S, 3>(simd, out, rows - 3, quads, quads),
             _ => {}
         }
     }
 
+    /// Writes a square result that is known to be symmetric, and one more row.
     #[inline(always)]
-    fn band<S: Simd, const ROWS: usize>(&self, simd: S, out: &mut [Quad], row: usize, quads: usize) {
+    pub fn write_symmetric<S: Simd>(&self, simd: S, out: &mut [Quad], quads: usize) {
+        for band in 1..quads {
+            self.band::<S, 4>(simd, out, 4 * (band - 1), band, quads);
+        }
+        self.band::<S, 5>(simd, out, 4 * (quads - 1), quads, quads);
+        for down in 1..quads {
+            for across in 0..down {
+                let block = transposed(simd, &out[down * QUAD * quads + across..], quads);
+                store_block(block, &mut out[across * QUAD * quads + down..], quads);
+            }
+        }
+    }
+
+    /// The first `quads` vectors of `ROWS` rows.
+    #[inline(always)]
+    fn band<S: Simd, const ROWS: usize>(
+        &self,
+        simd: S,
+        out: &mut [Quad],
+        row: usize,
+        quads: usize,
+        stride: usize,
+    ) {
         for pair in 0..quads / 2 {
-            self.tile::<S, f64x8<S>, ROWS>(simd, out, row, 2 * pair, quads);
+            self.tile::<S, f64x8<S>, ROWS>(simd, out, row, 2 * pair, stride);
         }
         if quads % 2 == 1 {
-            self.tile::<S, f64x4<S>, ROWS>(simd, out, row, quads - 1, quads);
+            self.tile::<S, f64x4<S>, ROWS>(simd, out, row, quads - 1, stride);
         }
     }
 
@@ -146,12 +169,28 @@ impl Product<'_> {
 
 /// Transposes a square matrix of `quads` vectors to a row, block by block.
 #[inline(always)]
-pub fn transpose(from: &[Quad], to: &mut [Quad], quads: usize) {
-    for (down, across) in (0..quads).flat_map(|down| (0..quads).map(move |across| (down, across))) {
-        let block: [Quad; QUAD] = std::array::from_fn(|row| from[(down * QUAD + row) * quads + across]);
-        for column in 0..QUAD {
-            to[(across * QUAD + column) * quads + down] = block.map(|row| row[column]);
+pub fn transpose<S: Simd>(simd: S, from: &[Quad], to: &mut [Quad], quads: usize) {
+    for down in 0..quads {
+        for across in 0..quads {
+            let block = transposed(simd, &from[down * QUAD * quads + across..], quads);
+            store_block(block, &mut to[across * QUAD * quads + down..], quads);
         }
+    }
+}
+
+/// The columns of four vectors that stand `stride` apart.
+#[inline(always)]
+fn transposed<S: Simd>(simd: S, block: &[Quad], stride: usize) -> [f64x4<S>; QUAD] {
+    let even = load(simd, &block[0]).interleave(load(simd, &block[2 * stride]));
+    let odd = load(simd, &block[stride]).interleave(load(simd, &block[3 * stride]));
+    let (left, right) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+    [left.0, left.1, right.0, right.1]
+}
+
+#[inline(always)]
+fn store_block<S: Simd>(rows: [f64x4<S>; QUAD], block: &mut [Quad], stride: usize) {
+    for (index, row) in rows.iter().enumerate() {
+        block[index * stride] = row.to_array();
     }
 }
 

@@ -1,62 +1,102 @@
 //! Where each slot goes in the single engine's matrices, worked out once for a game.
 
-use super::rows::QUAD;
+use fearless_simd::Simd;
+
+use super::rows::{QUAD, Quad, add_scaled};
 use super::step::Shape;
-use crate::game::{Plan, UNIT};
+use crate::game::{Cell, Plan, UNIT};
 use crate::lanes::LANES;
 
 /// A number's index in a matrix, and that of its slot among one step's, which stand a pack apart.
 pub type Move = [u32; 2];
 
-/// Those of rewards come twice: for the steps before the last, and for the last.
+/// A slot times a source, added to a target: the indices of the target, the source and the slot.
+pub type ScaledMove = [u32; 3];
+
 #[derive(Debug)]
 pub(crate) struct Scatter {
     /// Into the Jacobian: at the first step of a pass, and then again where entries change.
     pub(super) jacobian: Vec<Move>,
     pub(super) changing: Vec<Move>,
     pub(super) defects: Vec<Move>,
+    /// `Bᵀ V`, from the values into the responses: their rows, and the numbers of their linear parts.
+    pub(super) value_rows: Vec<ScaledMove>,
+    pub(super) value_slopes: Vec<ScaledMove>,
+    /// `B K`, from the solved system's rows into the closed loop's.
+    pub(super) feedback: Vec<ScaledMove>,
+    /// For the steps before the last, and for the last.
+    pub(super) rewards: [Rewards; 2],
+}
+
+/// Where the rewards' slots go.
+#[derive(Debug, Default)]
+pub(super) struct Rewards {
     /// Into the players' values, one after another.
-    pub(super) values: [Vec<Move>; 2],
-    pub(super) responses: [Vec<Move>; 2],
+    pub values: Vec<Move>,
+    pub responses: Vec<Move>,
+    /// Into the responses, from the slots of `B`.
+    pub pairs: Vec<ScaledMove>,
+    /// For each player, from the closed loop's rows into those of `W L`.
+    pub edges: Vec<Vec<ScaledMove>>,
+}
+
+fn to(index: usize, slot: usize) -> Move {
+    [index, slot * LANES].map(|index| index as u32)
+}
+
+fn scaled(target: usize, source: usize, slot: usize) -> ScaledMove {
+    [target, source, slot * LANES].map(|index| index as u32)
 }
 
 impl Scatter {
     pub(super) fn of(plan: &Plan) -> &Self {
         plan.scatter.get_or_init(|| {
             let (pattern, shape) = (&plan.padded, Shape::of(plan));
-            let (one, width) = (shape.one(), shape.wide() * QUAD);
-            let to = |index: usize, slot: usize| [index as u32, (slot * LANES) as u32];
+            let (one, wide) = (shape.one(), shape.wide());
             let jacobian = |wanted: &dyn Fn(usize) -> bool| {
                 let cells = pattern.jacobian.iter().filter(|cell| wanted(cell.slot));
-                cells.map(|cell| to(cell.row * width + cell.column, cell.slot)).collect()
+                cells.map(|cell| to(cell.row * wide * QUAD + cell.column, cell.slot)).collect()
             };
-            let stages = |last: usize| pattern.players.iter().map(move |player| &player.stages[last]);
-            let values = |last| {
-                let cells = stages(last)
-                    .enumerate()
-                    .flat_map(|(player, stage)| stage.dense.iter().map(move |cell| (player, cell)));
-                cells
-                    .map(|(player, cell)| {
-                        to(player * shape.value() * QUAD + cell.column * one + cell.row, cell.slot)
-                    })
-                    .collect()
-            };
-            let responses = |last| {
-                stages(last)
-                    .flat_map(|stage| &stage.own)
-                    .map(|cell| to(cell.row * width + cell.column, cell.slot))
-                    .collect()
-            };
+            let (mut value_rows, mut value_slopes) = (Vec::new(), Vec::new());
+            for (index, player) in pattern.players.iter().enumerate().filter(|(_, player)| !player.pinned) {
+                for &Cell { row, column, slot } in &player.control {
+                    let (response, value) = (column * wide, index * shape.value());
+                    value_rows.push(scaled(response, value + row * shape.quads, slot));
+                    value_slopes.push(scaled(response * QUAD + one, value * QUAD + one * one + row, slot));
+                }
+            }
+            let feedback = |cell: &Cell| scaled(cell.row * shape.affine(), cell.column * wide, cell.slot);
             Self {
                 jacobian: jacobian(&|slot| slot >= plan.states),
                 changing: jacobian(&|slot| {
                     slot >= plan.states && plan.parts_of(slot).iter().any(|part| part.output != UNIT)
                 }),
                 defects: jacobian(&|slot| slot < plan.states),
-                values: [0, 1].map(values),
-                responses: [0, 1].map(responses),
+                value_rows,
+                value_slopes,
+                feedback: pattern.control.iter().map(feedback).collect(),
+                rewards: [false, true].map(|last| Rewards::new(plan, last)),
             }
         })
+    }
+}
+
+impl Rewards {
+    fn new(plan: &Plan, last: bool) -> Self {
+        let (mut moves, shape) = (Self::default(), Shape::of(plan));
+        let response = |cell: &Cell| cell.row * shape.wide() * QUAD + cell.column;
+        let edge = |cell: &Cell| scaled(cell.column * shape.quads, cell.row * shape.affine(), cell.slot);
+        for (index, player) in plan.padded.players.iter().enumerate() {
+            let stage = &player.stages[usize::from(last)];
+            let value = |cell: &Cell| index * shape.value() * QUAD + cell.column * shape.one() + cell.row;
+            moves.values.extend(stage.dense.iter().map(|cell| to(value(cell), cell.slot)));
+            moves.responses.extend(stage.own.iter().map(|cell| to(response(cell), cell.slot)));
+            for pair in &stage.pairs {
+                moves.pairs.push(scaled(response(&pair.cell), pair.control_slot * LANES, pair.cell.slot));
+            }
+            moves.edges.push(stage.edge.iter().map(edge).collect());
+        }
+        moves
     }
 }
 
@@ -65,7 +105,37 @@ pub fn write(moves: &[Move], slots: &[f64], matrix: &mut [f64]) {
     moves.iter().for_each(|&[index, slot]| matrix[index as usize] = slots[slot as usize]);
 }
 
-#[inline(always)]
+/// Inlined into a step, this longest of its loops runs out of registers.
+/// Inlined into a step, this longest of its loops runs out of registers.
+#[inline(never)]
 pub fn add(moves: &[Move], slots: &[f64], matrix: &mut [f64]) {
     moves.iter().for_each(|&[index, slot]| matrix[index as usize] += slots[slot as usize]);
+}
+
+#[inline(always)]
+pub fn add_numbers(moves: &[ScaledMove], slots: &[f64], from: &[f64], into: &mut [f64]) {
+    for &[target, source, slot] in moves {
+        into[target as usize] += slots[slot as usize] * from[source as usize];
+    }
+}
+
+/// The same for rows of `quads` vectors.
+#[inline(always)]
+pub fn add_rows<S: Simd>(
+    simd: S,
+    moves: &[ScaledMove],
+    slots: &[f64],
+    from: &[Quad],
+    into: &mut [Quad],
+    quads: usize,
+) {
+    for &[target, source, slot] in moves {
+        let (target, source) = (target as usize, source as usize);
+        add_scaled(
+            simd,
+            &mut into[target..target + quads],
+            slots[slot as usize],
+            &from[source..source + quads],
+        );
+    }
 }

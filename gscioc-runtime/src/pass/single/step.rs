@@ -6,6 +6,7 @@
 use fearless_simd::Simd;
 
 use super::rows::{Left, Product, QUAD, Quad, Size, add_scaled, transpose};
+use super::scatter::{self, Rewards, ScaledMove, Scatter};
 use crate::game::{Plan, PlayerPattern};
 use crate::lanes::LANES;
 
@@ -66,7 +67,6 @@ pub struct Step<'a, S, Q, M> {
     pub shape: Shape<Q, M>,
     /// This step's slots, a pack apart.
     pub slots: &'a [f64],
-    pub last: bool,
     /// The states' rows of `G`.
     pub jacobian: &'a mut [Quad],
     /// For each action, its column of `G` times its player's `W`.
@@ -80,33 +80,23 @@ pub struct Step<'a, S, Q, M> {
 }
 
 impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
+    /// Writes the responses, given the players' values with their Hessians among the states.
     #[inline(always)]
-    fn slot(&self, slot: usize) -> f64 {
-        self.slots[slot * LANES]
+    pub fn respond(&mut self, moves: &Scatter, rewards: &Rewards, values: &[Quad]) {
+        let (simd, slots) = (self.simd, self.slots);
+        self.responses.fill([0.0; QUAD]);
+        scatter::add_rows(simd, &moves.value_rows, slots, values, self.responses, self.shape.quads.get());
+        let responses = self.responses.as_flattened_mut();
+        scatter::add_numbers(&moves.value_slopes, slots, values.as_flattened(), responses);
+        scatter::add_numbers(&rewards.pairs, slots, slots, responses);
+        scatter::add(&rewards.responses, slots, responses);
     }
 
-    /// Writes a player's responses, but for the Hessian's own rows, which are scattered in.
+    /// Makes an action's row say that it does not change.
     #[inline(always)]
-    pub fn respond(&mut self, player: &PlayerPattern, value: &[Quad]) {
-        let (one, quads, wide) = (self.shape.one(), self.shape.quads.get(), self.shape.wide());
-        if player.pinned {
-            // These rows say that the action does not change.
-            for action in player.actions.clone() {
-                self.responses.as_flattened_mut()[action * wide * QUAD + one + 1 + action] = -1.0;
-            }
-            return;
-        }
-        let stage = &player.stages[usize::from(self.last)];
-        for cell in &player.control {
-            let control = self.slot(cell.slot);
-            let response = &mut self.responses[cell.column * wide..][..wide];
-            add_scaled(self.simd, &mut response[..quads], control, &value[cell.row * quads..]);
-            response[quads][0] += control * value.as_flattened()[one * one + cell.row];
-        }
-        for pair in &stage.pairs {
-            let product = self.slot(pair.control_slot) * self.slot(pair.cell.slot);
-            self.responses.as_flattened_mut()[pair.cell.row * wide * QUAD + pair.cell.column] += product;
-        }
+    pub fn pin(&mut self, action: usize) {
+        let column = self.shape.one() + 1 + action;
+        self.responses.as_flattened_mut()[action * self.shape.wide() * QUAD + column] = -1.0;
     }
 
     #[inline(always)]
@@ -154,7 +144,7 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
     }
 
     #[inline(always)]
-    pub fn close_loop(&mut self, plan: &Plan) {
+    pub fn close_loop(&mut self, moves: &Scatter) {
         let (one, affine, wide) = (self.shape.one(), self.shape.affine(), self.shape.wide());
         for action in 0..self.shape.actions.get() {
             self.closed[(one + 1 + action) * affine..][..affine]
@@ -163,19 +153,18 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
         for state in 0..one {
             self.closed[state * affine..][..affine].copy_from_slice(&self.jacobian[state * wide..][..affine]);
         }
-        for cell in &plan.padded.control {
-            let control = self.slot(cell.slot);
-            add_scaled(
-                self.simd,
-                &mut self.closed[cell.row * affine..][..affine],
-                control,
-                &self.system[cell.column * wide..],
-            );
-        }
+        scatter::add_rows(self.simd, &moves.feedback, self.slots, self.system, self.closed, affine);
     }
 
     #[inline(always)]
-    pub fn update_value(&mut self, plan: &Plan, player: &PlayerPattern, shift: f64, value: &mut [Quad]) {
+    pub fn update_value(
+        &mut self,
+        plan: &Plan,
+        player: &PlayerPattern,
+        edges: &[ScaledMove],
+        shift: f64,
+        value: &mut [Quad],
+    ) {
         let (simd, one, quads, affine) =
             (self.simd, self.shape.one(), self.shape.quads.get(), self.shape.affine());
         let times_closed = |numbers| Product {
@@ -198,14 +187,11 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
             self.weighted[..one * quads].copy_from_slice(&value[..one * quads]);
             self.weighted[(one + 1) * quads..].fill([0.0; QUAD]);
             self.close_from_left(plan, value);
-            transpose(value, self.weighted, quads);
+            transpose(simd, value, self.weighted, quads);
         }
 
         self.weighted[(one + 1) * quads..].fill([0.0; QUAD]);
-        for cell in &player.stages[usize::from(self.last)].edge {
-            let (entry, row) = (self.slot(cell.slot), &self.closed[cell.row * affine..]);
-            add_scaled(simd, &mut self.weighted[cell.column * quads..][..quads], entry, row);
-        }
+        scatter::add_rows(simd, edges, self.slots, self.closed, self.weighted, quads);
         if shift > 0.0 {
             // The regulariser is a cost on leaving the reference. Without it here, the value could turn convex.
             for row in one + 1 + player.actions.start..one + 1 + player.actions.end {
@@ -219,7 +205,7 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
         }
 
         if one < MANY_STATES {
-            self.transposed_times_weighted(one, player.reach.clone()).write(simd, value, one + 1, quads);
+            self.transposed_times_weighted(one, player.reach.clone()).write_symmetric(simd, value, quads);
         } else {
             self.close_from_left(plan, value);
         }
