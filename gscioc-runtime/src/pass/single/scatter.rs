@@ -106,7 +106,6 @@ pub fn write(moves: &[Move], slots: &[f64], matrix: &mut [f64]) {
 }
 
 /// Inlined into a step, this longest of its loops runs out of registers.
-/// Inlined into a step, this longest of its loops runs out of registers.
 #[inline(never)]
 pub fn add(moves: &[Move], slots: &[f64], matrix: &mut [f64]) {
     moves.iter().for_each(|&[index, slot]| matrix[index as usize] += slots[slot as usize]);
