@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
 use super::pattern::{Derivative, RewardEntry};
-use super::plan::{Part, Site, UNIT};
+use super::plan::{AT_END, Part, Site, UNIT};
 use crate::handles::{Number, Source};
 use crate::kernel::{Binding, Entry, Place, Region, Term};
 
@@ -39,7 +39,7 @@ pub(super) struct Compiler {
 impl Compiler {
     pub fn new(states: usize, actions: usize) -> Self {
         let derivatives = (0..states).map(|row| (Derivative::NextState(row), row)).collect();
-        Self { states, actions, outputs: UNIT + 1, derivatives, ..Self::default() }
+        Self { states, actions, outputs: AT_END + 1, derivatives, ..Self::default() }
     }
 
     pub fn add_dynamics(&mut self, agent: usize, first_state: usize, binding: &Binding) {
@@ -140,10 +140,11 @@ impl Compiler {
             self.outputs += signature.outputs;
             self.outputs - signature.outputs..self.outputs
         });
+        let unit = if site.terminal { AT_END } else { UNIT };
         for &(entry, multiple) in signature.entries {
             let Some(derivative) = derivative(entry).filter(|_| site.scale != 0.0) else { continue };
             let next = self.derivatives.len();
-            let output = multiple.output.map_or(UNIT, |output| outputs.start + output);
+            let output = multiple.output.map_or(unit, |output| outputs.start + output);
             let part = Part { output, factor: site.scale * multiple.factor, staged: false };
             self.parts.push((*self.derivatives.entry(derivative).or_insert(next), index, part));
         }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 pub(crate) use builder::Declared;
 pub use builder::{AgentLayout, GameBuilder};
 pub(crate) use pattern::{Cell, PlayerPattern};
-pub(crate) use plan::{Part, Plan, Player, Site, UNIT};
+pub(crate) use plan::{AT_END, Part, Plan, Player, Site, UNIT};
 
 use crate::error::{Error, Result, ensure};
 use crate::handles::Source;

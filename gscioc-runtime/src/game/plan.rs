@@ -14,8 +14,10 @@ use crate::handles::Source;
 use crate::kernel::{Place, Routines};
 use crate::pass::{Scatter, Sums, Unrolled};
 
-/// The output that no kernel writes. It stands for 1, of which literal derivatives are multiples.
+/// An output that no kernel writes. It stands for 1, of which literal derivatives are multiples.
 pub(crate) const UNIT: usize = 0;
+/// The same for terminal terms: it is 1 at the last step, and 0 before.
+pub(crate) const AT_END: usize = 1;
 
 /// A decision maker: usually one agent, but all of them in a centralised game.
 #[derive(Clone, Debug)]

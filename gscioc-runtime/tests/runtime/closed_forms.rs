@@ -30,6 +30,24 @@ fn a_terminal_term_is_paid_once() {
 }
 
 #[test]
+fn a_terminal_term_without_a_weight_is_paid_once_too() {
+    // Its Hessian is a literal, which no kernel writes.
+    #[reward]
+    fn arrive(#[state] at: f64) -> f64 {
+        -2.0 * (at - 5.0).powi(2)
+    }
+    let game = alone(|_, ann| [arrive::on(ann.at).at_end()]);
+    for solution in both_ways(&game, &Scenario::new(&[0.0], 7)) {
+        assert_near(solution.trajectory().actions()[0][0], 10.0 / 15.0, 1e-12);
+        let at_mean = solution.precisions().iter().map(|p| 0.5 * (p[(0, 0)] / std::f64::consts::TAU).ln());
+        let scored = game.log_likelihood(std::slice::from_ref(solution.trajectory()), Objective::Local);
+        assert_near(scored.unwrap().mean, at_mean.sum(), 1e-12);
+        // Six more pushes leave a cost of 2 / 13 times the squared distance.
+        assert_near(solution.precisions()[0][(0, 0)], 2.0 + 4.0 / 13.0, 1e-12);
+    }
+}
+
+#[test]
 fn context_differs_by_step_and_moves_with_the_horizon() {
     let mut game = Game::builder();
     let (ann, goal) = (game.agent("ann", slide::with()), game.context("goal", 7.0));

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::{Batch, Purpose};
-use crate::game::Game;
+use crate::game::{AT_END, Game};
 use crate::lanes::{LANES, Lane, Wide, dispatch};
 use crate::pass::packs::{ZERO, flaw, is_definite};
 use crate::pass::{Unrolled, Verdict};
@@ -54,6 +54,7 @@ impl Batch {
         let (plan, point, outputs) = (&*game.plan, self.paths.point(game, time), &mut *self.frame);
         let (next, has_defects) = (&point[2][..plan.states], self.purpose.has_defects());
         let mut flaws = flaw(simd, next);
+        outputs[AT_END] = [f64::from(time + 1 == self.paths.steps); LANES];
         for &index in &plan.writers {
             let site = &plan.sites[index];
             // Where the path is their value, dynamics with a literal Jacobian have nothing to add.

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::sums::Sums;
-use crate::game::{Game, Site, UNIT};
+use crate::game::{AT_END, Game, Site, UNIT};
 use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
 use crate::pass::packs::flaw;
 
@@ -50,6 +50,7 @@ impl Expansions {
     pub fn expand(&mut self, game: &Game, path: &[f64], block: usize, strength: f64, defects: bool) -> bool {
         let (plan, sums) = (&*game.plan, Sums::of(&game.plan));
         transpose(path, plan.stride(), block, self.steps, &mut self.point);
+        self.outputs[AT_END] = std::array::from_fn(|lane| f64::from(block * LANES + lane + 1 == self.steps));
         dispatch!(game.instructions, simd => {
             let (mut flaws, mut ends_finite) = (Wide::splat(simd, 0.0), true);
             for &index in &plan.writers {
