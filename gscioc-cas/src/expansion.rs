@@ -58,6 +58,8 @@ pub struct Expansion {
     pub pulls: Vec<(Input, Id)>,
     /// The highest derivatives depend on no variable, and there is no kink or jump.
     pub exact: bool,
+    /// A branch, or a function such as `abs` or `max`, depends on a variable.
+    pub kinked: bool,
 }
 
 const TRIALS: usize = 3;
@@ -72,7 +74,8 @@ const SHORTENING_VISITS: usize = 2_000;
 /// If the derivatives pass a fixed size.
 pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, TooLarge> {
     let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
-    let exact = is_exact(&scalar, &kinds, order);
+    let kinked = is_kinked(&scalar.program);
+    let exact = !kinked && has_constant_derivatives(&scalar, &kinds, order);
     let (lanes, multiples) = distinct(optimise(scalar.clone(), Costs::LANES, BRIEF));
     let scalar = shorten(scalar, Costs::SCALAR, SHORTENING_VISITS);
     let by_params = pull(&lanes, order, |input| matches!(input, Input::Param(_)))?;
@@ -96,6 +99,7 @@ pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, Too
         multiples,
         pulls: by_params.0.into_iter().chain(by_variables.0).zip(roots).collect(),
         exact,
+        kinked,
     })
 }
 
@@ -156,16 +160,20 @@ fn distinct(job: Job) -> (Job, Vec<Multiple>) {
     (Job { roots: [&job.roots[..job.values], &outputs].concat(), ..job }, multiples)
 }
 
-fn is_exact(job: &Job, kinds: &[Entry], order: Order) -> bool {
-    let program = &job.program;
+fn is_kinked(program: &Program) -> bool {
     let is_kink = |id| match program[id].op {
         Op::Call(function) => function.is_kinked(),
         op => op.is_condition(),
     };
+    program.ids().any(|id| is_kink(id) && program.facts(id).varies())
+}
+
+fn has_constant_derivatives(job: &Job, kinds: &[Entry], order: Order) -> bool {
     let is_highest =
         |entry| matches!((entry, order), (Entry::First(..), Order::First) | (Entry::Second(..), _));
-    let highest = kinds.iter().zip(job.outputs()).filter(|&(&entry, _)| is_highest(entry)).map(|(_, &id)| id);
-    !program.ids().filter(|&id| is_kink(id)).chain(highest).any(|id| program.facts(id).varies())
+    let mut highest =
+        kinds.iter().zip(job.outputs()).filter(|&(&entry, _)| is_highest(entry)).map(|(_, &id)| id);
+    !highest.any(|id| job.program.facts(id).varies())
 }
 
 /// Differentiates the finished outputs once more, in reverse, by the inputs that are `wanted`.

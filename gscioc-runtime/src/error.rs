@@ -3,7 +3,7 @@
 use crate::Unsolved;
 
 /// Why a game could not be built, solved, sampled or fitted. Each message names the cause and the place.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// An argument is wrong: a length, a name, a number that is not finite.
@@ -18,6 +18,13 @@ pub enum Error {
     /// A solve ended without a solution. This holds its report and its best trajectory.
     #[error("{}", .0.report)]
     Unsolved(Box<Unsolved>),
+}
+
+/// The message alone, as `main` and `unwrap` print this. A failed solve's trajectory would fill pages.
+impl std::fmt::Debug for Error {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        std::fmt::Display::fmt(self, f)
+    }
 }
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;

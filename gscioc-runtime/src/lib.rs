@@ -25,7 +25,7 @@ pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
 pub use fit::{Fit, FitProgress, Fitter};
 pub use functions::{sigmoid, softplus};
-pub use game::{AgentLayout, Game, GameBuilder};
+pub use game::{AgentLayout, Curvature, Game, GameBuilder};
 pub use grid::{Grid, GridSolution, Spread};
 pub use gscioc_macros::{dynamics, reward};
 pub use handles::{Action, Agent, Context, Param, State, Value};
@@ -33,7 +33,7 @@ pub use kernel::{Derivatives, Dynamics, Linearisation, Term};
 pub use lanes::InstructionSet;
 pub use likelihood::{Likelihood, Objective};
 pub use nalgebra;
-pub use solve::{Policy, Report, Solution, SolveOptions, Stop, Unsolved};
+pub use solve::{Policy, Report, Solution, SolveOptions, Stop, Unsettled, Unsolved};
 
 /// What it takes to write rewards, make games of them, solve those and fit them.
 pub mod prelude {

@@ -106,12 +106,13 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
     });
     format!(
         "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], \
-         values: {values}, outputs: {outputs}, exact: {exact} }}",
+         values: {values}, outputs: {outputs}, exact: {exact}, kinked: {kinked} }}",
         name = syn::ext::IdentExt::unraw(&signature.name).to_string(),
         positive = positive.collect::<Vec<_>>(),
         entries = entries.collect::<String>(),
         values = signature.result.numbers(),
         outputs = expansion.outputs.len(),
         exact = expansion.exact,
+        kinked = expansion.kinked,
     )
 }

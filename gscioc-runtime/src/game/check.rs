@@ -50,8 +50,10 @@ impl Game {
     fn check_steps(&self, steps: usize) -> Result<()> {
         ensure!(steps > 0, "there must be at least one step");
         limits::check_count("steps", steps, limits::STEPS)?;
-        // Generous for a solve: the Jacobians, the policy twice, and the iterates that acceleration keeps.
-        let numbers = self.plan.dynamics_slots() + (2 * self.action_size() + 32) * self.plan.stride();
+        // Generous for a solve: the derivatives, the policy twice, and the iterates that acceleration keeps.
+        let derivatives =
+            if self.plan.linear_quadratic { self.plan.dynamics_slots() } else { self.plan.slots.len() };
+        let numbers = derivatives + (2 * self.action_size() + 32) * self.plan.stride();
         limits::check_memory("steps", steps, numbers)
     }
 

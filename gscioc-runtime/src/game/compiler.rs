@@ -4,10 +4,12 @@ use std::any::TypeId;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
+use super::Curvature;
+use super::concave::Projected;
 use super::pattern::{Derivative, RewardEntry};
 use super::plan::{AT_END, Part, Site, UNIT};
 use crate::handles::{Number, Source};
-use crate::kernel::{Binding, Entry, Place, Region, Term};
+use crate::kernel::{Binding, Entry, Multiple, Place, Region, Term};
 
 /// What makes two uses of a kernel give the same outputs.
 #[derive(PartialEq, Eq, Hash)]
@@ -17,6 +19,8 @@ struct Arguments {
     /// A weight's index, or a constant's bits.
     params: Vec<Result<usize, u64>>,
     terminal: bool,
+    /// A term that is paid with a negative scale has another concave part.
+    projected_negated: bool,
 }
 
 #[derive(Default)]
@@ -29,8 +33,8 @@ pub(super) struct Compiler {
     pub outputs: usize,
     /// Each with its slot.
     pub derivatives: BTreeMap<Derivative, usize>,
-    /// Each with its slot and its site.
-    parts: Vec<(usize, usize, Part)>,
+    /// Each with its slot.
+    parts: Vec<(usize, Part)>,
     /// By its bits, a constant's index.
     known_constants: HashMap<u64, usize>,
     known_outputs: HashMap<Arguments, Range<usize>>,
@@ -44,7 +48,7 @@ impl Compiler {
 
     pub fn add_dynamics(&mut self, agent: usize, first_state: usize, binding: &Binding) {
         let (site, variables) = (self.site(agent, binding, Region::Now), self.variables(binding));
-        self.add_used(site, |entry| match entry {
+        self.add_used(site, binding.routines.signature.entries, |entry| match entry {
             Entry::Value(row) => Some(Derivative::NextState(first_state + row)),
             Entry::First(row, by) => Some(Derivative::Jacobian(first_state + row, variables[by]?)),
             Entry::Second(..) => None,
@@ -52,12 +56,22 @@ impl Compiler {
     }
 
     /// An agent that decides nothing is no `player`.
-    pub fn add_term(&mut self, agent: usize, player: Option<usize>, term: &Term) {
+    pub fn add_term(&mut self, agent: usize, player: Option<usize>, term: &Term, curvature: Curvature) {
         let &Term { ref binding, scale, terminal } = term;
-        let site = Site { scale, terminal, ..self.site(agent, binding, Region::Next) };
+        let mut site = Site { scale, terminal, ..self.site(agent, binding, Region::Next) };
         let Some(player) = player else { return self.sites.push(site) };
         let variables = self.variables(binding);
-        self.add_used(Site { staged: !binding.routines.signature.exact, ..site }, |entry| {
+        let signature = binding.routines.signature;
+        let projected;
+        let entries = if curvature == Curvature::Concave && !signature.exact {
+            let is_free = |variable: usize| variables[variable].is_some();
+            projected = Projected::new(signature.entries, signature.outputs, is_free, scale.signum());
+            site.blocks = projected.blocks;
+            &projected.entries
+        } else {
+            signature.entries
+        };
+        self.add_used(site, entries, |entry| {
             let entry = match entry {
                 Entry::Value(_) => return None,
                 Entry::First(_, by) => RewardEntry::Gradient(variables[by]?),
@@ -79,9 +93,7 @@ impl Compiler {
             end += parts.len();
             end - parts.len()..end
         });
-        let parts =
-            self.parts.iter().map(|&(_, site, part)| Part { staged: self.sites[site].staged, ..part });
-        (slots.collect(), parts.collect())
+        (slots.collect(), self.parts.iter().map(|&(_, part)| part).collect())
     }
 
     /// Each variable's index in a step of a path, unless it is bound to a known number.
@@ -117,12 +129,17 @@ impl Compiler {
             inputs,
             scale: 1.0,
             terminal: false,
-            staged: false,
+            blocks: Vec::new(),
         }
     }
 
     /// Adds a site with its outputs, and its part of each derivative that one of its entries stands for.
-    fn add_used(&mut self, site: Site, derivative: impl Fn(Entry) -> Option<Derivative>) {
+    fn add_used(
+        &mut self,
+        site: Site,
+        entries: &[(Entry, Multiple)],
+        derivative: impl Fn(Entry) -> Option<Derivative>,
+    ) {
         let (index, signature) = (self.sites.len(), site.routines.signature);
         let params = site.params.iter().map(|source| match *source {
             Source::Param(index) => Ok(index),
@@ -134,19 +151,21 @@ impl Compiler {
             inputs: site.inputs.clone(),
             params: params.collect(),
             terminal: site.terminal,
+            projected_negated: !site.blocks.is_empty() && site.scale.is_sign_negative(),
         };
+        let count = site.blocks.last().map_or(signature.outputs, |block| block.projected.end);
         let outputs = self.known_outputs.entry(arguments).or_insert_with(|| {
             self.writers.push(index);
-            self.outputs += signature.outputs;
-            self.outputs - signature.outputs..self.outputs
+            self.outputs += count;
+            self.outputs - count..self.outputs
         });
         let unit = if site.terminal { AT_END } else { UNIT };
-        for &(entry, multiple) in signature.entries {
+        for &(entry, multiple) in entries {
             let Some(derivative) = derivative(entry).filter(|_| site.scale != 0.0) else { continue };
             let next = self.derivatives.len();
             let output = multiple.output.map_or(unit, |output| outputs.start + output);
-            let part = Part { output, factor: site.scale * multiple.factor, staged: false };
-            self.parts.push((*self.derivatives.entry(derivative).or_insert(next), index, part));
+            let part = Part { output, factor: site.scale * multiple.factor };
+            self.parts.push((*self.derivatives.entry(derivative).or_insert(next), part));
         }
         self.sites.push(Site { outputs: outputs.clone(), ..site });
     }

@@ -1,5 +1,6 @@
 //! Calling a game's kernels.
 
+use super::concave::Block;
 use super::{Game, Site};
 use crate::data::Settings;
 use crate::error::{Error, Result, check_numbers};
@@ -92,12 +93,22 @@ impl Game {
 
     /// Writes a site's part of a step's outputs.
     #[inline(always)]
-    pub(crate) fn expand(&self, site: &Site, point: &Point<'_, Pack>, outputs: &mut [Pack]) {
+    pub(crate) fn expand(
+        &self,
+        site: &Site,
+        point: &Point<'_, Pack>,
+        outputs: &mut [Pack],
+        scratch: &mut [Pack],
+    ) {
         let own = &mut outputs[site.outputs.clone()];
         (site.routines.expand)(self.instructions, self.call(site), point, &[], own);
+        if !site.blocks.is_empty() {
+            Block::project_all(&site.blocks, self.instructions, own, scratch);
+        }
     }
 
     /// Runs one of a site's reverse routines, given the adjoints of all of a step's outputs.
+    /// `scratch` holds twice the site's outputs, and the plan's scratch.
     #[inline(always)]
     pub(crate) fn pull(
         &self,
@@ -106,7 +117,17 @@ impl Game {
         point: &Point<'_, Pack>,
         adjoints: &[Pack],
         results: &mut [Pack],
+        scratch: &mut [Pack],
     ) {
-        routine(self.instructions, self.call(site), point, &adjoints[site.outputs.clone()], results);
+        let mut adjoints = &adjoints[site.outputs.clone()];
+        if !site.blocks.is_empty() {
+            let (outputs, rest) = scratch.split_at_mut(adjoints.len());
+            let (through_blocks, scratch) = rest.split_at_mut(adjoints.len());
+            (site.routines.expand)(self.instructions, self.call(site), point, &[], outputs);
+            through_blocks.copy_from_slice(adjoints);
+            Block::pull_all(&site.blocks, self.instructions, outputs, through_blocks, scratch);
+            adjoints = through_blocks;
+        }
+        routine(self.instructions, self.call(site), point, adjoints, results);
     }
 }

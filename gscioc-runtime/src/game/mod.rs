@@ -3,15 +3,20 @@
 mod builder;
 mod check;
 mod compiler;
+mod concave;
+mod curvature;
 mod evaluate;
+mod model;
 mod pattern;
 mod plan;
 mod transform;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(crate) use builder::Declared;
 pub use builder::{AgentLayout, GameBuilder};
+pub use curvature::Curvature;
+pub(crate) use model::Polynomial;
 pub(crate) use pattern::{Cell, PlayerPattern};
 pub(crate) use plan::{AT_END, Part, Plan, Player, Site, UNIT};
 
@@ -52,7 +57,10 @@ use crate::lanes::InstructionSet;
 #[derive(Clone)]
 pub struct Game {
     pub(crate) parts: Arc<GameBuilder>,
+    /// The one of `plans` that passes follow.
     pub(crate) plan: Arc<Plan>,
+    plans: Arc<Plans>,
+    curvature: Option<Curvature>,
     names: Arc<[String]>,
     weights: Arc<[f64]>,
     /// What the kernels need of the weights, computed once.
@@ -60,6 +68,21 @@ pub struct Game {
     /// For some pinned agents, their actions step by step.
     pub(crate) pins: Vec<(usize, Arc<[f64]>)>,
     pub(crate) instructions: InstructionSet,
+}
+
+/// A game compiled for each curvature. Most never need the concave one.
+struct Plans {
+    exact: Arc<Plan>,
+    concave: OnceLock<Arc<Plan>>,
+}
+
+impl Plans {
+    fn new(parts: &GameBuilder, players: Vec<Player>) -> Arc<Self> {
+        Arc::new(Self {
+            exact: Arc::new(Plan::new(parts, players, Curvature::Exact)),
+            concave: OnceLock::new(),
+        })
+    }
 }
 
 impl Game {
@@ -72,14 +95,16 @@ impl Game {
         let players = parts.agents.iter().enumerate();
         let players =
             players.map(|(agent, layout)| Player { agent, actions: layout.actions.clone(), pinned: false });
-        let plan = Plan::new(&parts, players.collect());
+        let plans = Plans::new(&parts, players.collect());
         let weights: Arc<[f64]> = parts.params.iter().map(|param| param.value).collect();
         Self {
             names: parts.params.iter().map(|param| param.name.clone()).collect(),
-            prepared: prepare(&plan, &weights),
+            prepared: prepare(&plans.exact, &weights),
             weights,
             parts: Arc::new(parts),
-            plan: Arc::new(plan),
+            plan: Arc::clone(&plans.exact),
+            plans,
+            curvature: None,
             pins: Vec::new(),
             instructions: InstructionSet::best(),
         }

@@ -7,9 +7,11 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::GameBuilder;
 use super::compiler::Compiler;
+use super::concave::Block;
+use super::model::Model;
 use super::pattern::Pattern;
+use super::{Curvature, GameBuilder};
 use crate::handles::Source;
 use crate::kernel::{Place, Routines};
 use crate::pass::{Scatter, Sums, Unrolled};
@@ -46,8 +48,8 @@ pub(crate) struct Site {
     pub variable_targets: Vec<Option<usize>>,
     pub scale: f64,
     pub terminal: bool,
-    /// Whether the solver may bring it in by stages.
-    pub staged: bool,
+    /// With concave curvature, the blocks of its Hessian, whose projections follow the kernel's own outputs.
+    pub blocks: Vec<Block>,
 }
 
 /// A multiple of an output, as one site adds it to one slot.
@@ -55,11 +57,11 @@ pub(crate) struct Site {
 pub(crate) struct Part {
     pub output: usize,
     pub factor: f64,
-    pub staged: bool,
 }
 
 #[derive(Debug)]
 pub(crate) struct Plan {
+    pub curvature: Curvature,
     pub states: usize,
     pub actions: usize,
     pub players: Vec<Player>,
@@ -72,6 +74,9 @@ pub(crate) struct Plan {
     /// By slot, its range of `parts`.
     pub slots: Vec<Range<usize>>,
     pub parts: Vec<Part>,
+    pub model: Model,
+    /// The packs that projecting a block or reversing that needs.
+    pub scratch: usize,
     /// For one problem per lane.
     pub tight: Pattern,
     /// For one problem with its rows in vectors.
@@ -85,32 +90,27 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(parts: &GameBuilder, players: Vec<Player>) -> Self {
+    pub fn new(parts: &GameBuilder, players: Vec<Player>, curvature: Curvature) -> Self {
         let (states, actions) = (parts.state_size(), parts.action_size());
         let mut compiler = Compiler::new(states, actions);
         for (agent, binding) in parts.dynamics.iter().enumerate() {
             compiler.add_dynamics(agent, parts.agents[agent].states.start, binding);
         }
 
-        let mut interactions = Vec::new();
         for terminal in [false, true] {
             for reward in parts.terms.iter().filter(|reward| reward.term.terminal == terminal) {
                 let player = players.iter().position(|player| player.agent == reward.agent && !player.pinned);
-                compiler.add_term(reward.agent, player, &reward.term);
-                let mut owners =
-                    reward.term.binding.variables.iter().filter_map(|number| parts.agent_of(number.source));
-                interactions.push(owners.any(|owner| owner != reward.agent));
+                compiler.add_term(reward.agent, player, &reward.term, curvature);
             }
         }
-        // What makes a game hard is its non-quadratic terms, and above all those between agents.
-        let terms = &mut compiler.sites[parts.agents.len()..];
-        if terms.iter().zip(&interactions).any(|(term, interaction)| term.staged && *interaction) {
-            terms.iter_mut().zip(interactions).for_each(|(term, interaction)| term.staged &= interaction);
-        }
 
+        let agents = parts.agents.len();
         let (slots, parts) = compiler.parts_by_slot();
         let Compiler { sites, writers, constants, outputs, derivatives, .. } = compiler;
         Self {
+            curvature,
+            model: Model::new(&derivatives, (states, actions), sites.iter().enumerate().skip(agents)),
+            scratch: sites.iter().flat_map(|site| &site.blocks).map(Block::scratch).max().unwrap_or(0),
             states,
             actions,
             tight: Pattern::new(&derivatives, &players, states, states),
@@ -135,6 +135,11 @@ impl Plan {
         self.states + self.actions
     }
 
+    /// Whether a derivative that the passes use can jump.
+    pub fn has_kinks(&self) -> bool {
+        self.writers().any(|site| site.routines.signature.kinked)
+    }
+
     /// How many slots belong to the dynamics.
     pub fn dynamics_slots(&self) -> usize {
         self.states + self.tight.drift.len() + self.tight.control.len()
@@ -150,6 +155,15 @@ impl Plan {
     #[inline(always)]
     pub fn precision_size(&self) -> usize {
         self.tight.players.last().map_or(0, |player| player.precision.end)
+    }
+
+    /// For each action, where its diagonal entry is among a step's precisions.
+    #[inline(always)]
+    pub fn precision_diagonal(&self) -> impl Iterator<Item = usize> {
+        self.tight
+            .players
+            .iter()
+            .flat_map(|player| player.precision.clone().step_by(player.actions.len() + 1))
     }
 
     /// The sites that write a step's outputs.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Game, Plan, Player};
+use super::{Game, Plans, Player};
 use crate::error::{Result, check_numbers, ensure};
 use crate::limits;
 
@@ -54,6 +54,8 @@ impl Game {
 
     fn with_players(&self, players: Vec<Player>) -> Self {
         // The sites keep their order whoever plays, so the prepared numbers still hold.
-        Self { plan: Arc::new(Plan::new(&self.parts, players)), ..self.clone() }
+        let plans = Plans::new(&self.parts, players);
+        let game = Self { plan: Arc::clone(&plans.exact), plans, ..self.clone() };
+        self.curvature.map_or_else(|| game.clone(), |curvature| game.with_curvature(curvature))
     }
 }

@@ -40,6 +40,8 @@ pub struct Signature {
     /// The highest derivatives (a reward's Hessian, the Jacobian of dynamics) depend on no variable,
     /// and there is no kink or jump: the reward is quadratic, or the dynamics are affine.
     pub exact: bool,
+    /// A branch, or a function such as `abs` or `max`, depends on a variable.
+    pub kinked: bool,
 }
 
 /// A kernel's view of the caller's buffers.

@@ -103,8 +103,8 @@ impl<'a> Task<'a> {
     /// Why the first lane is undefined.
     pub fn explain(&self, game: &Game, options: &SolveOptions) -> String {
         let around = |trajectory| {
-            let (mut single, verdict) = Single::around(game, trajectory);
-            single.fault(verdict).map(|stop| stop.to_string())
+            let (mut single, status) = Single::around(game, trajectory);
+            single.fault(status).map(|stop| stop.to_string())
         };
         let cause = match &self.work {
             Work::Local(trajectories) => around(trajectories[0]),
@@ -134,7 +134,13 @@ impl<'a> Task<'a> {
             Work::Solved { scenarios, .. } | Work::Paths { scenarios, .. } => {
                 let default = SolveOptions::default().max_iterations(iterations);
                 let default = if self.is_likelihood() { default } else { default.tolerance(tolerance) };
-                solve(game, &mut workspace.solver, scenarios, options.unwrap_or(&default), &mut defined)
+                solve(
+                    game,
+                    &mut workspace.solver,
+                    scenarios,
+                    &options.unwrap_or(&default).clone().following(),
+                    &mut defined,
+                )
             }
             Work::Local(_) | Work::Pooled { .. } => Vec::new(),
         };
@@ -153,7 +159,7 @@ impl<'a> Task<'a> {
         };
         let batch = Batch::reuse(&mut workspace.batch, game, self.steps, purpose);
         batch.paths.load(game, references.iter().map(|reference| (&*reference.path, &reference.settings)));
-        let verdicts = batch.evaluate(game);
+        let statuses = batch.evaluate(game);
         let mut reverse = differentiate.then(|| Reverse::reuse(&mut workspace.reverse, batch));
         let values = match &self.work {
             Work::Paths { loss, .. } => self.lose(game, loss, &solved, &defined, reverse.as_deref_mut()),
@@ -184,7 +190,7 @@ impl<'a> Task<'a> {
         }
         for (lane, defined) in defined.iter_mut().enumerate() {
             let finite = values[lane].is_finite() && gradient.iter().all(|pack| pack[lane].is_finite());
-            *defined &= verdicts[lane].finite && verdicts[lane].definite && settled[lane] && finite;
+            *defined &= statuses[lane].finite && statuses[lane].definite && settled[lane] && finite;
         }
         let solutions =
             solved.into_iter().zip(defined).map(|(solution, defined)| defined.then_some(solution)).collect();

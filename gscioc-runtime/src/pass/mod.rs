@@ -6,12 +6,16 @@
 //! A *path* is a trajectory's numbers: each step's state and then its action.
 
 mod batch;
+mod engine;
 mod packs;
 mod single;
+mod sums;
 mod unrolled;
 
-pub(crate) use batch::{Batch, Moments, Paths, Purpose, Reverse};
-pub(crate) use single::{Scatter, Single, Sums};
+pub(crate) use batch::{Batch, Lanes, Moments, Paths, Purpose, Reverse};
+pub(crate) use engine::{Engine, Prediction, TotalReward};
+pub(crate) use single::{Scatter, Single, Snapshot};
+pub(crate) use sums::Sums;
 pub(crate) use unrolled::Unrolled;
 
 /// A pivot below this share of its diagonal entry is rounding, so the precision is not positive definite.
@@ -22,11 +26,18 @@ const PIVOT_THRESHOLD: f64 = 4.0;
 
 /// What a backward pass found.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Verdict {
+pub(crate) struct PassStatus {
     /// The largest entry of any offset.
     pub residual: f64,
     /// Every value, gain, offset and precision is finite.
     pub finite: bool,
     /// Every precision is positive definite without help.
     pub definite: bool,
+}
+
+impl PassStatus {
+    /// Whether the pass gives a policy that can be followed.
+    pub fn is_sound(self) -> bool {
+        self.finite && self.definite
+    }
 }

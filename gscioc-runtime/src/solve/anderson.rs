@@ -1,85 +1,127 @@
-//! Anderson acceleration: the secants of the last few steps tell where the direction will vanish.
+//! Anderson acceleration: the secants of the last few steps tell where the offsets will vanish
+//! (Walker and Ni, "Anderson Acceleration for Fixed-Point Iterations", 2011).
 
-/// Secants kept.
-const DEPTH: usize = 6;
-/// A secant with less than this share of its squared length outside the newer ones adds only noise.
-const INDEPENDENT: f64 = 1e-8;
+use std::array::from_fn;
 
-pub fn dot(left: &[f64], right: &[f64]) -> f64 {
-    // Four partial sums, in a fixed order, let the compiler use vectors.
-    let ((left, left_rest), (right, right_rest)) = (left.as_chunks::<4>(), right.as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (left, right) in left.iter().zip(right) {
-        sums = std::array::from_fn(|index| sums[index] + left[index] * right[index]);
+use super::tuning::{INDEPENDENT, SECANTS};
+use super::vectors::{add_scaled, dot};
+
+/// A step's feedforward, and the changes of the offsets and of the residual that came with it.
+#[derive(Default)]
+struct Secant<const W: usize> {
+    step: Vec<[f64; W]>,
+    offsets: Vec<[f64; W]>,
+    residual: Vec<[f64; W]>,
+}
+
+/// The *residual* is the offsets in standard deviations, so that least squares do not depend on their units.
+pub struct Anderson<const W: usize> {
+    /// Newest first.
+    secants: [Secant<W>; SECANTS],
+    /// The inner products of their residuals, in the lower triangle.
+    products: [[[f64; W]; SECANTS]; SECANTS],
+    /// How many are in use, in each lane.
+    counts: [usize; W],
+    /// The last step, with the offsets and the residual before it.
+    last: Secant<W>,
+}
+
+impl<const W: usize> Anderson<W> {
+    pub fn new() -> Self {
+        Self {
+            secants: from_fn(|_| Secant::default()),
+            products: [[[0.0; W]; SECANTS]; SECANTS],
+            counts: [0; W],
+            last: Secant::default(),
+        }
     }
-    sums.iter().sum::<f64>() + left_rest.iter().zip(right_rest).map(|(left, right)| left * right).sum::<f64>()
-}
 
-pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
-}
-
-/// Changes of the path, each with the change of the direction that came with it, newest first.
-pub struct Secants {
-    moves: [Vec<f64>; DEPTH],
-    turns: [Vec<f64>; DEPTH],
-    /// Inner products of the turns, in the lower triangle.
-    products: [[f64; DEPTH]; DEPTH],
-    count: usize,
-}
-
-impl Secants {
-    pub fn new(len: usize) -> Self {
-        let vectors = || std::array::from_fn(|_| vec![0.0; len]);
-        Self { moves: vectors(), turns: vectors(), products: [[0.0; DEPTH]; DEPTH], count: 0 }
-    }
-
+    /// Forgets every step, the last one too.
     pub fn clear(&mut self) {
-        self.count = 0;
+        self.counts = [0; W];
+        self.last.step.clear();
     }
 
-    /// Takes the path and its direction after a step, and before it.
-    pub fn push(&mut self, after: [&[f64]; 2], before: [&[f64]; 2]) {
-        for ((history, after), before) in
-            [&mut self.moves, &mut self.turns].into_iter().zip(after).zip(before)
-        {
-            history.rotate_right(1);
-            history[0]
-                .iter_mut()
-                .zip(after.iter().zip(before))
-                .for_each(|(change, (after, before))| *change = after - before);
-        }
-        self.count = DEPTH.min(self.count + 1);
-        self.products.rotate_right(1);
-        for (row, turn) in self.products.iter_mut().zip(&self.turns).take(self.count) {
-            row.rotate_right(1);
-            row[0] = dot(turn, &self.turns[0]);
-        }
+    /// Forgets a lane's secants.
+    pub fn forget(&mut self, lane: usize) {
+        self.counts[lane] = 0;
     }
 
-    /// Finds the mix of secants that cancels most of `direction`. Adds its move to `step` and its turn to `direction`.
-    pub fn cancel(&self, step: &mut [f64], direction: &mut [f64]) {
-        // Least squares by Cholesky, cut off at the first secant that the newer ones explain.
-        let (mut root, mut mix, mut used) = (self.products, [0.0; DEPTH], 0);
-        for row in 0..self.count {
-            for column in 0..row {
-                root[row][column] = (root[row][column] - dot(&root[row][..column], &root[column][..column]))
-                    / root[column][column];
+    /// Notes a step: a share of a feedforward, taken from where the offsets and the residual were these.
+    pub fn begin_secant(&mut self, share: [f64; W], [feedforward, offsets, residual]: [&[[f64; W]]; 3]) {
+        self.last.step.clear();
+        self.last.step.extend(feedforward.iter().map(|entry| from_fn(|lane| share[lane] * entry[lane])));
+        offsets.clone_into(&mut self.last.offsets);
+        residual.clone_into(&mut self.last.residual);
+    }
+
+    /// Takes the offsets and the residual that the last step led to, if there was one.
+    pub fn end_secant(&mut self, offsets: &[[f64; W]], residual: &[[f64; W]]) {
+        if self.last.step.is_empty() {
+            return;
+        }
+        for (before, after) in [(&mut self.last.offsets, offsets), (&mut self.last.residual, residual)] {
+            for (before, after) in before.iter_mut().zip(after) {
+                *before = from_fn(|lane| after[lane] - before[lane]);
             }
-            let left = root[row][row] - dot(&root[row][..row], &root[row][..row]);
-            if left <= INDEPENDENT * self.products[row][row] {
+        }
+        self.secants.rotate_right(1);
+        std::mem::swap(&mut self.secants[0], &mut self.last);
+        self.last.step.clear();
+        self.counts = self.counts.map(|count| SECANTS.min(count + 1));
+        self.products.rotate_right(1);
+        let count = self.counts.into_iter().max().unwrap_or(0);
+        for (row, secant) in self.products.iter_mut().zip(&self.secants).take(count) {
+            row.rotate_right(1);
+            row[0] = dot(&secant.residual, &self.secants[0].residual);
+        }
+    }
+
+    /// Writes the mix of secants that cancels most of the residual, plus a share `rate` of the offsets that it would
+    /// leave. Returns the lanes that have a secant.
+    pub fn extrapolate(
+        &self,
+        rate: [f64; W],
+        [offsets, residual]: [&[[f64; W]]; 2],
+        feedforward: &mut [[f64; W]],
+    ) -> [bool; W] {
+        let secants = &self.secants[..self.counts.into_iter().max().unwrap_or(0)];
+        let mut overlaps = [[0.0; W]; SECANTS];
+        for (overlap, secant) in overlaps.iter_mut().zip(secants) {
+            *overlap = dot(&secant.residual, residual);
+        }
+        let mixes: [_; W] = from_fn(|lane| self.least_squares(lane, &overlaps));
+        feedforward.fill([0.0; W]);
+        add_scaled(feedforward, rate, offsets);
+        for (index, secant) in secants.iter().enumerate() {
+            add_scaled(feedforward, from_fn(|lane| mixes[lane][index]), &secant.step);
+            add_scaled(feedforward, from_fn(|lane| mixes[lane][index] * rate[lane]), &secant.offsets);
+        }
+        self.counts.map(|count| count > 0)
+    }
+
+    /// By Cholesky's method, cut off at the first secant that the newer ones explain.
+    fn least_squares(&self, lane: usize, overlaps: &[[f64; W]; SECANTS]) -> [f64; SECANTS] {
+        let inner = |left: &[f64], right: &[f64]| left.iter().zip(right).map(|(a, b)| a * b).sum::<f64>();
+        let (mut root, mut mix, mut used) = ([[0.0; SECANTS]; SECANTS], [0.0; SECANTS], 0);
+        for row in 0..self.counts[lane] {
+            for column in 0..row {
+                let explained = inner(&root[row][..column], &root[column]);
+                root[row][column] = (self.products[row][column][lane] - explained) / root[column][column];
+            }
+            let square = self.products[row][row][lane];
+            let left = square - inner(&root[row][..row], &root[row]);
+            if left <= INDEPENDENT * square {
                 break;
             }
             root[row][row] = left.sqrt();
-            mix[row] =
-                (-dot(&self.turns[row], direction) - dot(&root[row][..row], &mix[..row])) / root[row][row];
+            mix[row] = (-overlaps[row][lane] - inner(&root[row][..row], &mix)) / root[row][row];
             used += 1;
         }
         for row in (0..used).rev() {
-            mix[row] = (mix[row] - (row + 1..used).map(|below| root[below][row] * mix[below]).sum::<f64>())
-                / root[row][row];
-            add_scaled(step, mix[row], &self.moves[row]);
-            add_scaled(direction, mix[row], &self.turns[row]);
+            let later: f64 = (row + 1..used).map(|below| root[below][row] * mix[below]).sum();
+            mix[row] = (mix[row] - later) / root[row][row];
         }
+        mix
     }
 }

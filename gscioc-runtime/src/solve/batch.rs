@@ -1,19 +1,21 @@
 //! Solving many problems of one game, eight at a time.
 //!
-//! The lanes take the steps that the single solver would. A problem that needs more, be it a regulariser, a retreat
-//! or another route, leaves its lane for that solver.
+//! The lanes take the steps that a single solve would begin with. A problem that needs more is solved anew alone.
 
 use std::collections::BTreeMap;
 
-use super::damping::Damping;
-use super::search::{self, EXACT_STEPS};
-use super::{Outcome, Report, Solution, SolveOptions, Stop, Unsolved};
+use super::iteration::{End, Iteration};
+use super::plain::Plain;
+use super::regret::Measure;
+use super::search::starts_directly;
+use super::tuning::HASTY;
+use super::{Outcome, Report, Solution, SolveOptions, Stop};
 use crate::data::Scenario;
 use crate::error::{Error, Result};
 use crate::game::Game;
-use crate::lanes::{Buffer, LANES};
+use crate::lanes::LANES;
 use crate::parallel;
-use crate::pass::{Batch, Purpose, Verdict};
+use crate::pass::{Batch, Engine, Lanes, Purpose};
 
 /// With fewer problems than this, lanes are slower than solving them in turn.
 const FEWEST_IN_LANES: usize = 3;
@@ -57,118 +59,67 @@ impl Game {
     ) -> Vec<Outcome> {
         let steps = scenarios[0].steps;
         let mut results: Vec<_> = scenarios.iter().map(|_| None).collect();
+        let plain = Plain::of(self, options);
         if scenarios.len() >= FEWEST_IN_LANES
             && self.state_size() <= MOST_STATES_IN_LANES
+            && (plain.is_some() || starts_directly(self, options))
             && Batch::check_size(self, steps).is_ok()
         {
             let batch = Batch::reuse(cache, self, steps, Purpose::Solving);
             batch.paths.load_guesses(self, scenarios);
-            let target = Buffer::zeros(batch.paths.path.len());
-            let mut lanes = Lanes { game: self, scenarios, options, batch, target, results: &mut results };
-            match options.plain_rate {
-                Some(rate) => lanes.plain(rate),
-                None => lanes.adaptive(),
+            let (mut lanes, mut pack) =
+                (Lanes { game: self, batch }, Pack { scenarios, options, results: &mut results });
+            match plain {
+                Some(plain) => pack.solve_plainly(&mut lanes, &plain),
+                None => pack.solve_adaptively(&mut lanes),
             }
         }
         let finish = |(result, scenario): (Option<_>, &&Scenario)| {
-            result.unwrap_or_else(|| search::solve(self, scenario, options))
+            result.unwrap_or_else(|| self.solve_alone(scenario, options))
         };
         results.into_iter().zip(scenarios).map(finish).collect()
     }
 }
 
-struct Lanes<'a> {
-    game: &'a Game,
+struct Pack<'a> {
     scenarios: &'a [&'a Scenario],
     options: &'a SolveOptions,
-    batch: &'a mut Batch,
-    target: Buffer<LANES>,
-    /// Those left at `None` go to the single solver.
+    /// Those left at `None` are solved alone.
     results: &'a mut [Option<Outcome>],
 }
 
-impl Lanes<'_> {
-    fn tolerance(&self, lane: usize) -> f64 {
-        self.options.tolerance_at(self.batch.paths.path.iter().map(|pack| pack[lane]))
-    }
-
-    /// Records a lane's solution, if it has one.
-    fn finish(&mut self, lane: usize, verdict: Verdict, iterations: usize) -> bool {
-        let tolerance = self.tolerance(lane);
-        if verdict.is_solution(tolerance) {
-            let report = Report { stop: Stop::Converged, iterations, residual: verdict.residual, tolerance };
-            let policy = self.batch.policy(self.game, lane, &self.scenarios[lane].settings);
-            self.results[lane] = Some(Ok(Solution { policy, report }));
+impl Pack<'_> {
+    /// Records a lane's solution, unless the lane is a spare one.
+    fn finish(&mut self, lanes: &Lanes<'_>, lane: usize, measure: Measure, iterations: usize) {
+        if let Some(scenario) = self.scenarios.get(lane) {
+            let report = Report::new(Stop::Converged, iterations, measure, lanes, lane, self.options);
+            self.results[lane] =
+                Some(Ok(Solution { policy: lanes.policy(lane, &scenario.settings), report }));
         }
-        self.results[lane].is_some()
     }
 
-    fn advance(&mut self, rate: f64) {
-        self.target.copy_from_slice(&self.batch.paths.path);
-        self.batch.roll(self.game, &self.target, rate);
-    }
-
-    fn plain(&mut self, rate: f64) {
-        let iterations = self.options.max_iterations;
-        let mut best_paths = Buffer::<LANES>::zeros(self.target.len());
-        let (mut best, mut last) = ([Verdict::default(); LANES], [Verdict::default(); LANES]);
-        for iteration in 0..=iterations {
-            last = self.batch.evaluate(self.game);
-            let better: [bool; LANES] = std::array::from_fn(|lane| last[lane].is_better_than(best[lane]));
-            best = std::array::from_fn(|lane| if better[lane] { last[lane] } else { best[lane] });
-            self.batch.copy_lanes(self.game, better, &mut best_paths);
-            if iteration == iterations || last.iter().all(|verdict| !verdict.finite) {
-                break;
-            }
-            self.advance(rate);
-        }
-        for (lane, scenario) in self.scenarios.iter().enumerate() {
-            if !self.finish(lane, last[lane], iterations) && last[lane].finite && best[lane].definite {
-                let (residual, tolerance) = (best[lane].residual, self.tolerance(lane));
-                let report = Report { stop: Stop::IterationLimit, iterations, residual, tolerance };
-                let trajectory = self
-                    .game
-                    .trajectory(best_paths.iter().map(|pack| pack[lane]).collect(), &scenario.settings);
-                self.results[lane] = Some(Err(Box::new(Unsolved { report, trajectory })));
+    fn solve_plainly(&mut self, lanes: &mut Lanes<'_>, plain: &Plain<'_>) {
+        let iterates = plain
+            .run(lanes, |lanes, lane, measure, iterations| self.finish(lanes, lane, measure, iterations));
+        for (lane, (result, scenario)) in self.results.iter_mut().zip(self.scenarios).enumerate() {
+            if result.is_none() {
+                *result = iterates
+                    .cut_short(lanes, lane, scenario, self.options)
+                    .map(|unsolved| Err(Box::new(unsolved)));
             }
         }
     }
 
-    fn adaptive(&mut self) {
-        let (len, exact) = (self.target.len(), self.game.plan.linear_quadratic);
-        let most =
-            if exact { EXACT_STEPS.min(self.options.max_iterations) } else { self.options.max_iterations };
-        let mut active: Vec<_> = (0..self.scenarios.len())
-            .map(|lane| (lane, Damping::new(&self.game.plan, if exact { 0 } else { len })))
-            .collect();
-        let (mut directions, mut path, mut direction) =
-            (Buffer::<LANES>::zeros(len), vec![0.0; len], vec![0.0; len]);
-        for iteration in 0..=most {
-            let verdicts = self.batch.evaluate(self.game);
-            active.retain(|&(lane, ref damping)| {
-                let verdict = verdicts[lane];
-                !self.finish(lane, verdict, iteration)
-                    && damping.accepts(verdict)
-                    && verdict.definite
-                    && !damping.is_stalled()
-            });
-            if active.is_empty() {
-                break;
-            }
-            if exact {
-                self.advance(1.0);
-                continue;
-            }
-            self.batch.direction(self.game, &mut directions);
-            self.target.copy_from_slice(&self.batch.paths.path);
-            for (lane, damping) in &mut active {
-                for (numbers, packs) in [(&mut path, &self.target), (&mut direction, &directions)] {
-                    numbers.iter_mut().zip(packs.iter()).for_each(|(number, pack)| *number = pack[*lane]);
-                }
-                damping.advance(verdicts[*lane], &mut path, &direction);
-                self.target.iter_mut().zip(&path).for_each(|(pack, &number)| pack[*lane] = number);
-            }
-            self.batch.roll(self.game, &self.target, 0.0);
+    fn solve_adaptively(&mut self, lanes: &mut Lanes<'_>) {
+        lanes.batch.keep_slots();
+        let mut last = [(Measure::default(), 0); LANES];
+        let mut iteration = Iteration::new(lanes, self.options);
+        let ends = iteration.run(lanes, self.scenarios.len(), (HASTY, 0.0), |_, lane, measure, count| {
+            last[lane] = (measure, count)
+        });
+        // A lane that has ended keeps its path, and with it its policy.
+        for lane in (0..LANES).filter(|&lane| ends[lane] == End::Converged) {
+            self.finish(lanes, lane, last[lane].0, last[lane].1);
         }
     }
 }

@@ -2,23 +2,30 @@
 
 mod anderson;
 mod batch;
-mod damping;
+mod failure;
+mod iteration;
+mod line_search;
 mod options;
+mod perturbation;
+mod plain;
 mod policy;
+mod regret;
 mod report;
 mod sample;
 mod search;
 mod solution;
+mod tuning;
+mod vectors;
 
 pub use options::SolveOptions;
 pub use policy::Policy;
-pub use report::{Report, Stop, Unsolved};
+pub use report::{Report, Stop, Unsettled, Unsolved};
 pub use solution::Solution;
 
 use crate::data::{Scenario, Trajectory};
 use crate::error::{Error, Result};
 use crate::game::Game;
-use crate::pass::Single;
+use crate::pass::{Engine, Single};
 
 /// What solving a checked scenario gives.
 pub(crate) type Outcome = std::result::Result<Solution, Box<Unsolved>>;
@@ -28,6 +35,9 @@ const SAME_SOLUTION: f64 = 1e-5;
 
 impl Game {
     /// Solves the game from a joint state, for a number of steps.
+    ///
+    /// The solution is the paper's exact one where that is found, and otherwise a [concave](crate::Curvature) one.
+    /// Its [report](Solution::report) says which.
     ///
     /// # Errors
     /// [`Error::Unsolved`] if no solution was found, with the reason and the best trajectory.
@@ -39,7 +49,15 @@ impl Game {
     pub fn solve_with(&self, scenario: &Scenario, options: &SolveOptions) -> Result<Solution> {
         options.check()?;
         self.check_scenario(scenario)?;
-        search::solve(self, scenario, options).map_err(Error::Unsolved)
+        self.solve_alone(scenario, options).map_err(Error::Unsolved)
+    }
+
+    /// Solves a checked scenario.
+    fn solve_alone(&self, scenario: &Scenario, options: &SolveOptions) -> Outcome {
+        match plain::Plain::of(self, options) {
+            Some(plain) => plain.solve(self, scenario),
+            None => search::solve(self, scenario, options),
+        }
     }
 
     /// The different solutions that several guesses lead to, such as passing left and right, in order of discovery.
@@ -67,10 +85,10 @@ impl Game {
     /// One backward pass around any trajectory. Its precisions need not be positive definite.
     pub fn policy(&self, reference: &Trajectory) -> Result<Policy> {
         self.check_trajectory(reference).map_err(|error| error.about("the trajectory"))?;
-        let (mut single, verdict) = Single::around(self, reference);
-        match (!verdict.finite).then(|| single.fault(verdict)).flatten() {
+        let (mut single, status) = Single::around(self, reference);
+        match (!status.finite).then(|| single.fault(status)).flatten() {
             Some(stop) => Err(Error::Undefined(format!("there is no policy around this trajectory: {stop}"))),
-            None => Ok(single.policy(&reference.settings)),
+            None => Ok(single.policy(0, &reference.settings)),
         }
     }
 }

@@ -1,12 +1,13 @@
 //! How hard, and in what way, a solve tries.
 
+use super::regret::Measure;
+use super::tuning::{NEAR, ROUNDINGS};
 use crate::error::{Result, ensure};
 
 const DEFAULT_TOLERANCE: f64 = 1e-9;
-/// How many roundings of the path's largest number the default tolerance allows for.
-const ROUNDINGS: f64 = 64.0;
 
-/// Options of a solve. The default needs no tuning: it adapts its steps, and tries other routes when one stalls.
+/// Options of a solve. The default needs no tuning: it adapts its steps, and falls back on
+/// concave [curvature](crate::Curvature) where it finds no exact solution.
 ///
 /// ```
 /// use gscioc_runtime::SolveOptions;
@@ -20,11 +21,12 @@ pub struct SolveOptions {
     tolerance: Option<f64>,
     pub(crate) max_iterations: usize,
     pub(crate) plain_rate: Option<f64>,
+    pub(super) is_following: bool,
 }
 
 impl Default for SolveOptions {
     fn default() -> Self {
-        Self { tolerance: None, max_iterations: 3000, plain_rate: None }
+        Self { tolerance: None, max_iterations: 3000, plain_rate: None, is_following: false }
     }
 }
 
@@ -41,7 +43,7 @@ impl SolveOptions {
         Self { tolerance: Some(tolerance), ..self }
     }
 
-    /// The most steps that the solver takes, over all the routes it tries. The default is 3,000.
+    /// The most steps that the solver takes, over all its stages and restarts. The default is 3,000.
     pub fn max_iterations(self, max_iterations: usize) -> Self {
         Self { max_iterations, ..self }
     }
@@ -61,14 +63,23 @@ impl SolveOptions {
         self.tolerance
     }
 
-    /// The tolerance that holds around a path.
-    pub(crate) fn tolerance_at(&self, path: impl IntoIterator<Item = f64>) -> f64 {
-        self.tolerance.unwrap_or_else(|| {
-            let largest = path
-                .into_iter()
-                .fold(0.0, |largest, value| if value.abs() > largest { value.abs() } else { largest });
-            // The cap keeps an iteration that has run away from passing for a solution.
-            (ROUNDINGS * f64::EPSILON * largest).clamp(DEFAULT_TOLERANCE, 1e-6)
-        })
+    /// The tolerance that holds around a path whose largest number is `size`.
+    pub(super) fn tolerance_at(&self, size: f64) -> f64 {
+        // The cap keeps an iteration that has run away from passing for a solution.
+        self.tolerance.unwrap_or((ROUNDINGS * f64::EPSILON * size).clamp(DEFAULT_TOLERANCE, 1e-6))
+    }
+
+    /// Whether the offsets around such a path count as zero.
+    pub(super) fn is_within_tolerance(&self, measure: Measure, size: f64) -> bool {
+        // In tiny units every offset is under the default tolerance, but the regret tells.
+        let is_small = self.tolerance.is_some()
+            || measure.regret <= NEAR
+            || measure.status.residual <= ROUNDINGS * f64::EPSILON * size;
+        is_small && measure.status.residual <= self.tolerance_at(size)
+    }
+
+    /// For following a known solution while the weights change: from its guess alone, and with no test of stability.
+    pub(crate) fn following(self) -> Self {
+        Self { is_following: true, ..self }
     }
 }

@@ -2,7 +2,11 @@
 
 use std::fmt;
 
+use super::SolveOptions;
+use super::regret::Measure;
 use crate::data::Trajectory;
+use crate::game::Curvature;
+use crate::pass::Engine;
 
 /// Why a solve stopped. Steps count from 0.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,12 +42,19 @@ pub enum Stop {
         /// The latest step at which that is so.
         step: usize,
     },
+    /// A kink or a steep penalty keeps the offsets from vanishing, but it counts as solved: no agent's regret is
+    /// above 0.01, or above a ten-thousandth of the first.
+    Stalled,
+    /// The regret has stopped falling too early, from every restart. [`Report::unsettled`] says where.
+    NoProgress,
 }
 
 impl fmt::Display for Stop {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Converged => write!(f, "converged"),
+            Self::Stalled => write!(f, "a kink or a steep penalty keeps the offsets from vanishing"),
+            Self::NoProgress => write!(f, "the regret has stopped falling"),
             Self::IterationLimit => write!(f, "the limit of iterations was reached"),
             Self::Rounding => {
                 write!(f, "rounding keeps the offset above the tolerance; loosen it or rescale the game")
@@ -74,12 +85,64 @@ pub struct Report {
     pub residual: f64,
     /// What the residual was held against.
     pub tolerance: f64,
+    /// The most that any one agent could still gain by following its offsets, in nats: `½ Σ kᵀ P k` over the steps.
+    /// It is infinite unless the precisions are positive definite.
+    pub regret: f64,
+    /// That of the residual and the regret, and of a solution's gains and precisions.
+    pub curvature: Curvature,
+    /// What keeps moving, if an adaptive solve made no progress or ran out of iterations.
+    pub unsettled: Option<Unsettled>,
+}
+
+/// Where a solve is furthest from a solution. It displays as a sentence with advice.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unsettled {
+    /// The agent who has most to gain at a single step.
+    pub agent: String,
+    /// That step.
+    pub step: usize,
+    /// The agent's term that is furthest from its quadratic model, or its dynamics if all its terms are quadratic.
+    pub term: &'static str,
+}
+
+impl fmt::Display for Unsettled {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { agent, step, term } = self;
+        write!(
+            f,
+            "Agent `{agent}` keeps moving, most at step {step}, and `{term}` is the least smooth part of its problem. \
+             Try rounding off any kink in it, as with `(x * x + ε).sqrt()` for `x.abs()`, a smaller weight on it, \
+             a larger cost on the action, or a nearer guess"
+        )
+    }
 }
 
 impl Report {
-    /// Whether it found a solution.
+    /// On the path in a lane of an engine.
+    pub(super) fn new<const W: usize>(
+        stop: Stop,
+        iterations: usize,
+        measure: Measure,
+        engine: &impl Engine<W>,
+        lane: usize,
+        options: &SolveOptions,
+    ) -> Self {
+        let size = engine.path().iter().fold(0.0, |largest: f64, entry| largest.max(entry[lane].abs()));
+        Self {
+            stop,
+            iterations,
+            residual: if measure.status.finite { measure.status.residual } else { f64::INFINITY },
+            tolerance: options.tolerance_at(size),
+            regret: if measure.status.is_sound() { measure.largest_regret } else { f64::INFINITY },
+            curvature: engine.game().plan.curvature,
+            unsettled: None,
+        }
+    }
+
+    /// Whether it found a solution, be it a [stalled](Stop::Stalled) one.
     pub fn converged(&self) -> bool {
-        self.stop == Stop::Converged
+        matches!(self.stop, Stop::Converged | Stop::Stalled)
     }
 }
 
@@ -87,14 +150,37 @@ impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let iterations =
             format!("{} iteration{}", self.iterations, if self.iterations == 1 { "" } else { "s" });
-        if self.converged() {
-            return write!(f, "converged in {iterations}, with a residual of {:.1e}", self.residual);
+        let Self { stop, residual, tolerance, regret, .. } = self;
+        let concave = if self.curvature == Curvature::Concave { " with concave curvature" } else { "" };
+        match stop {
+            Stop::Converged => {
+                return write!(f, "converged{concave} in {iterations}, with a residual of {residual:.1e}");
+            }
+            Stop::Stalled => {
+                return write!(
+                    f,
+                    "stalled{concave} after {iterations}, as {stop}; it counts as solved, with a regret of {regret:.1e}"
+                );
+            }
+            _ => write!(f, "no solution after {iterations}: {stop}")?,
         }
-        write!(f, "no solution after {iterations}: {}", self.stop)?;
-        if self.residual.is_finite() {
-            write!(f, " (residual {:.1e}, tolerance {:.1e})", self.residual, self.tolerance)?;
+        if residual.is_finite() {
+            write!(f, " (residual {residual:.1e}, tolerance {tolerance:.1e})")?;
         }
-        Ok(())
+        match (stop, &self.unsettled) {
+            (_, Some(unsettled)) => write!(f, ". {unsettled}"),
+            (Stop::NoMaximum { .. }, _) => {
+                write!(f, ". Try a larger cost on its action, or a weaker convex term")
+            }
+            (Stop::NotFinite { .. }, _) => {
+                write!(
+                    f,
+                    ". Try a guess that avoids the place, or rounding it off, as with `(x * x + ε).sqrt()`"
+                )
+            }
+            (Stop::Singular { .. }, _) => write!(f, ". Try weaker products of two agents' actions"),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -104,7 +190,7 @@ impl fmt::Display for Report {
 pub struct Unsolved {
     /// Why it stopped.
     pub report: Report,
-    /// The best trajectory so far: that with the least residual, among those with positive definite precisions
-    /// if any came near. Where the dynamics fail on the very first guess, the last finite state is held.
+    /// The best trajectory so far: that with the least regret, among those with positive definite precisions
+    /// if there were any. Where the dynamics fail on the very first guess, the last finite state is held.
     pub trajectory: Trajectory,
 }

@@ -1,263 +1,278 @@
-//! Solving one problem: straight from the guess, and by other routes if that stalls.
+//! The stages of an adaptive solve.
+//!
+//! 1. Iterate with exact curvature, for as long as that goes well.
+//! 2. Otherwise start again with concave curvature, and with damping that fades.
+//! 3. Near a concave solution, try exact curvature once more.
+//! 4. Otherwise finish the concave solution, and return it if a perturbation leads back to it.
 
-use rand::{RngExt, SeedableRng};
+use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rand_distr::StandardNormal;
 
-use super::damping::{Damping, RATE};
-use super::{Outcome, Report, Solution, SolveOptions, Stop, Unsolved};
+use super::failure::Evidence;
+use super::iteration::{End, Iteration};
+use super::perturbation::{Anchor, perturb};
+use super::regret::Measure;
+use super::tuning::*;
+use super::{Outcome, Report, Solution, SolveOptions, Stop};
 use crate::data::Scenario;
-use crate::game::Game;
-use crate::pass::{Single, Verdict};
-
-/// Full steps that a linear-quadratic game gets: one solves it, and the others clear up rounding.
-pub const EXACT_STEPS: usize = 4;
-/// Stages by which the hard terms are brought in, and the share of its first residual at which a stage ends.
-const STAGES: u32 = 5;
-const STAGE_RESIDUAL: f64 = 0.01;
-/// Nudges, relative to the actions' size. Each round of routes takes the next.
-const NUDGES: [f64; 4] = [0.1, 0.2, 0.4, 0.8];
-/// The rate of the gentle and the plain route, and the steps of the latter.
-const GENTLE_RATE: f64 = 0.2;
-const PLAIN_STEPS: usize = 30;
-/// How many times the guess's residual a path may have and still be kept as the best.
-const WORST_KEPT: f64 = 100.0;
+use crate::game::{Curvature, Game};
+use crate::pass::{Engine, Single, Snapshot};
 
 /// Solves a checked scenario.
 pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcome {
-    let single = Single::at_guess(game, scenario);
-    let best = Best { path: single.path.clone(), verdict: Verdict::default() };
-    let mut search = Search { single, options, iterations: 0, best, worst_kept: None };
-    let found = match options.plain_rate {
-        Some(rate) => search.plain(rate),
-        None if game.plan.linear_quadratic => search.exact(),
-        None => search.adaptive(),
+    let mut single = Single::at_guess(game, scenario, true);
+    let mut search = Search {
+        scenario,
+        options,
+        iteration: Iteration::new(&single, options),
+        evidence: Evidence::new(&single),
+        first: Measure::default(),
+        random: ChaCha8Rng::seed_from_u64(0),
     };
-    match found {
-        Some(verdict) => {
-            let report = search.report(Stop::Converged, verdict);
-            Ok(Solution { policy: search.single.policy(&scenario.settings), report })
-        }
-        None => Err(Box::new(search.give_up(scenario))),
+    if starts_directly(game, options)
+        && let (End::Converged, measure) = search.run(&mut single, HASTY, 0.0)
+    {
+        return Ok(search.solution(&single, Found::converged(measure)));
+    }
+    let (solution, iterations) = (search.by_way_of_concave(game, &mut single), search.iteration.count);
+    match solution {
+        Some(Solution { policy, report }) => Ok(Solution { policy, report: Report { iterations, ..report } }),
+        None => Err(Box::new(search.evidence.explain(game, scenario, options, iterations))),
     }
 }
 
-impl Verdict {
-    pub(super) fn is_solution(self, tolerance: f64) -> bool {
-        self.finite && self.definite && self.residual <= tolerance
-    }
-
-    pub(super) fn is_better_than(self, other: Self) -> bool {
-        self.finite && (true, self.definite, -self.residual) > (other.finite, other.definite, -other.residual)
-    }
-}
-
-struct Best {
-    path: Vec<f64>,
-    verdict: Verdict,
+/// Whether a solve begins with plain runs under the game's own plan, which lanes can take too.
+pub fn starts_directly(game: &Game, options: &SolveOptions) -> bool {
+    game.plan.curvature == Curvature::Exact || options.is_following
 }
 
 struct Search<'a> {
-    single: Single<'a>,
+    scenario: &'a Scenario,
     options: &'a SolveOptions,
-    iterations: usize,
-    best: Best,
-    worst_kept: Option<f64>,
+    iteration: Iteration<'a, 1>,
+    evidence: Evidence,
+    /// The concave pass at the guess, or at actions of zero if that has more regret. Regrets are judged against it.
+    first: Measure,
+    random: ChaCha8Rng,
 }
 
-/// A way to a solution after the straight one has stalled. They take turns.
-#[derive(Clone, Copy, PartialEq)]
-enum Route {
-    /// From the guess, with the terms between agents brought in by stages.
-    Staged,
-    /// From the guess, by the paper's iteration at a low rate, which can pass where the regulariser leads astray.
-    Plain,
-    /// From the best path so far.
-    Onward,
-    /// From the guess, by short steps.
-    Gentle,
+/// What an engine's path and policy are.
+#[derive(Clone, Copy)]
+struct Found {
+    /// [`End::Stalled`] here means that it counts as solved.
+    end: End,
+    measure: Measure,
+    /// The passes that its Hessians were averaged over.
+    memory: f64,
 }
 
-/// The working memory of adaptive steps.
-struct Walk {
-    damping: Damping,
-    direction: Vec<f64>,
-    target: Vec<f64>,
+impl Found {
+    fn converged(measure: Measure) -> Self {
+        Self { end: End::Converged, measure, memory: 1.0 }
+    }
 }
 
 impl Search<'_> {
-    fn evaluate(&mut self, repair: bool) -> Verdict {
-        let verdict = self.single.evaluate(repair);
-        let kept = verdict.residual <= *self.worst_kept.get_or_insert(WORST_KEPT * verdict.residual);
-        if kept && self.single.strength == 1.0 && verdict.is_better_than(self.best.verdict) {
-            self.best.path.copy_from_slice(&self.single.path);
-            self.best.verdict = verdict;
-        }
-        verdict
-    }
-
-    fn tolerance(&self) -> f64 {
-        self.options.tolerance_at(self.single.path.iter().copied())
-    }
-
-    fn is_spent(&self) -> bool {
-        self.iterations >= self.options.max_iterations
-    }
-
-    fn plain(&mut self, rate: f64) -> Option<Verdict> {
-        let mut verdict = self.evaluate(false);
-        while verdict.finite && !self.is_spent() {
-            self.single.advance(rate);
-            self.iterations += 1;
-            verdict = self.evaluate(false);
-        }
-        verdict.is_solution(self.tolerance()).then_some(verdict)
-    }
-
-    fn exact(&mut self) -> Option<Verdict> {
-        loop {
-            let verdict = self.evaluate(false);
-            if verdict.is_solution(self.tolerance()) {
-                return Some(verdict);
+    /// `exact` is not used if the game is to be concave.
+    fn by_way_of_concave(&mut self, game: &Game, exact: &mut Single) -> Option<Solution> {
+        let mut concave = Single::at_guess(&game.with_curvature(Curvature::Concave), self.scenario, true);
+        let (guess, at_guess) = (concave.path.clone(), self.measure_first(&mut concave)?);
+        let starts = if self.options.is_following { 1 } else { PERTURBATIONS.len() };
+        let mut stalled = None;
+        for share in &PERTURBATIONS[..starts] {
+            if self.is_over() {
+                break;
             }
-            if !verdict.finite || !verdict.definite || self.is_spent() || self.iterations == EXACT_STEPS {
-                return None;
+            concave.path.copy_from_slice(&guess);
+            self.start(&mut concave, at_guess.regret, *share);
+            match self.converge(game.curvature(), &mut concave, exact) {
+                // Without a kink to blame, another start may well converge.
+                Some(solution) if solution.report.stop == Stop::Stalled && !game.plan.has_kinks() => {
+                    stalled = stalled.or(Some(solution));
+                }
+                Some(solution) => return Some(solution),
+                None => {}
             }
-            self.single.advance(1.0);
-            self.iterations += 1;
         }
+        stalled
     }
 
-    fn adaptive(&mut self) -> Option<Verdict> {
-        let guess = self.single.path.clone();
-        let mut walk = Walk {
-            damping: Damping::new(&self.single.game.plan, guess.len()),
-            direction: guess.clone(),
-            target: guess.clone(),
-        };
-        let mut found = self.descend(&mut walk, RATE, 0.0);
-        let staged = self.single.game.terms().iter().any(|term| term.staged);
-        let routes = [Route::Staged, Route::Plain, Route::Onward, Route::Gentle]
-            .into_iter()
-            .skip(usize::from(!staged));
-        let mut routes =
-            NUDGES.into_iter().cycle().flat_map(|nudge| routes.clone().map(move |route| (route, nudge)));
-        let mut random = ChaCha8Rng::seed_from_u64(0);
-        // A guess at which the game is not defined is for the caller to mend.
-        while found.is_none() && self.best.verdict.finite && !self.is_spent() {
-            let (route, nudge) = routes.next()?;
-            self.iterations += 1;
-            self.single.path.copy_from_slice(if route == Route::Onward { &self.best.path } else { &guess });
-            if route == Route::Staged {
-                self.raise_by_stages(&mut walk, nudge, &mut random);
-            } else {
-                self.nudge(nudge, &mut random);
+    /// Sets [`first`](Self::first), and returns the pass at the guess. Where the game is not defined there,
+    /// that is for the caller to mend.
+    fn measure_first(&mut self, concave: &mut Single) -> Option<Measure> {
+        let [at_guess] = self.iteration.measure(concave);
+        self.first = at_guess;
+        if self.scenario.guess.is_some() {
+            concave.rest();
+            let [at_rest] = self.iteration.measure(concave);
+            if at_rest.status.finite && at_rest.regret > at_guess.regret {
+                self.first = at_rest;
             }
-            if route == Route::Plain {
-                self.advance_plainly();
+        }
+        if SolveOptions::default().is_within_tolerance(self.first, 0.0) {
+            // A stationary guess gives no scale, which leaves the nat.
+            (self.first.regret, self.first.largest_regret) = (1.0, 1.0);
+        }
+        at_guess.status.finite.then_some(at_guess)
+    }
+
+    /// Perturbs a guess that has this regret, and takes damped steps from there. A damped step is a proximal one,
+    /// as in the Levenberg-Marquardt method: it changes first what matters most.
+    fn start(&mut self, concave: &mut Single, regret: f64, perturbation: f64) {
+        self.iteration.measure(concave);
+        concave.fix_metric();
+        let is_restart = perturbation > PERTURBATIONS[0];
+        let regret = if is_restart { self.first.regret } else { regret };
+        perturb(concave, perturbation * regret, &mut self.random);
+        self.iteration.start_from_afar();
+        concave.damping = FIRST_DAMPING * regret / self.first.regret;
+        while concave.damping >= SUFFICIENT_GAIN
+            && !self.is_over()
+            && self.iteration.measure(concave)[0].status.finite
+        {
+            self.iteration.step(concave, [true], [false], PATIENT.shortest);
+            concave.damping *= 0.25;
+        }
+        concave.damping = 0.0;
+    }
+
+    /// From the concave engine's path to a solution of the curvature that was `asked` for, if any was.
+    fn converge(
+        &mut self,
+        asked: Option<Curvature>,
+        concave: &mut Single,
+        exact: &mut Single,
+    ) -> Option<Solution> {
+        // Each turn but the first goes on from where a perturbation has led.
+        for _ in PERTURBATIONS {
+            let mut found = self.settle(concave, NEAR * self.first.regret)?;
+            if asked != Some(Curvature::Concave) {
+                exact.path.copy_from_slice(&concave.path);
+                self.iteration.start_nearby();
+                let is_last_resort = asked.is_some() && !self.options.is_following;
+                let patience =
+                    if is_last_resort { PATIENT } else { Patience { shortest: PATIENT.shortest, ..HASTY } };
+                if let (End::Converged, measure) = self.run(exact, patience, 0.0) {
+                    return Some(self.solution(exact, Found::converged(measure)));
+                } else if asked.is_some() {
+                    return None;
+                }
+                self.iteration.start_nearby();
             }
-            found = self.descend(&mut walk, if route == Route::Gentle { GENTLE_RATE } else { RATE }, 0.0);
-        }
-        found
-    }
-
-    /// Follows the solution while the staged terms grow to just under their strength.
-    fn raise_by_stages(&mut self, walk: &mut Walk, nudge: f64, random: &mut ChaCha8Rng) {
-        for stage in 1..=STAGES {
-            self.single.strength = (f64::from(stage) / f64::from(STAGES + 1)).powi(2);
-            self.nudge(nudge, random);
-            self.descend(walk, RATE, STAGE_RESIDUAL);
-        }
-        self.single.strength = 1.0;
-    }
-
-    fn advance_plainly(&mut self) {
-        for _ in 0..PLAIN_STEPS {
-            if self.is_spent() || !self.evaluate(false).finite {
-                return;
+            if found.end == End::Reached {
+                found = self.settle(concave, 0.0)?;
             }
-            self.single.advance(GENTLE_RATE);
-            self.iterations += 1;
-        }
-    }
-
-    /// Adds noise to the free actions, in proportion to their size. This breaks any symmetry.
-    fn nudge(&mut self, share: f64, random: &mut ChaCha8Rng) {
-        let (plan, steps) = (&*self.single.game.plan, self.single.steps);
-        for player in plan.players.iter().filter(|player| !player.pinned) {
-            let places = || {
-                (0..steps).flat_map(|step| {
-                    player.actions.clone().map(move |action| step * plan.stride() + plan.states + action)
-                })
-            };
-            let mean_square =
-                places().map(|place| self.best.path[place].powi(2)).sum::<f64>() / places().count() as f64;
-            let size = share * if mean_square > 0.0 { mean_square.sqrt() } else { 1.0 };
-            places()
-                .for_each(|place| self.single.path[place] += size * random.sample::<f64, _>(StandardNormal));
-        }
-        self.single.simulate();
-    }
-
-    /// Steps until there is a solution, or until the residual has fallen to a `share` of the first.
-    fn descend(&mut self, walk: &mut Walk, rate: f64, share: f64) -> Option<Verdict> {
-        walk.damping.restart(rate);
-        let mut enough = None;
-        loop {
-            let verdict = self.evaluate(true);
-            if verdict.finite {
-                let enough = *enough.get_or_insert(share * verdict.residual);
-                if verdict.residual <= self.tolerance().max(enough) {
-                    // Without definite precisions this is a saddle, which only a nudge leaves.
-                    return verdict.definite.then_some(verdict);
+            if asked.is_none() {
+                // With one player, or with concave terms alone, the two curvatures have the same solutions.
+                exact.path.copy_from_slice(&concave.path);
+                let [measure] = self.iteration.measure(exact);
+                if measure.status.is_sound() && self.options.is_within_tolerance(measure, exact.size()) {
+                    return Some(self.solution(exact, Found::converged(measure)));
                 }
             }
-            if self.is_spent() || walk.damping.is_stalled() || !(verdict.finite || walk.damping.has_stepped())
-            {
-                return None;
+            let solution = self.solution(concave, found);
+            if self.options.is_following || self.leads_back(concave, found) {
+                return Some(solution);
             }
-            self.iterations += 1;
-            if walk.damping.accepts(verdict) {
-                self.single.direction(&mut walk.direction);
-                walk.target.copy_from_slice(&self.single.path);
-                walk.damping.advance(verdict, &mut walk.target, &walk.direction);
-                self.single.follow(&walk.target);
-            } else {
-                walk.damping.retreat(&mut self.single.path);
-                self.single.simulate();
-            }
+        }
+        None
+    }
+
+    /// Iterates to a solution, or to a regret of `goal`. Where Hessians jump, so does the fixed point, and the
+    /// iteration can cycle for ever. So after a stall they are averaged over passes.
+    fn settle(&mut self, single: &mut Single, goal: f64) -> Option<Found> {
+        let (mut snapshot, mut memories, mut memory) = (Snapshot::default(), MEMORIES.into_iter(), 1.0);
+        loop {
+            let mut best = Found { end: End::Stalled, measure: Measure::default(), memory };
+            let (end, measure) = self.run_observed(single, PATIENT, goal, memory, |single, measure| {
+                if measure.is_better_than(best.measure) {
+                    best.measure = measure;
+                    single.save(&mut snapshot);
+                }
+            });
+            memory = match end {
+                // Only a pass without averaging shows whether this is a fixed point.
+                End::Converged if memory > 1.0 => 1.0,
+                End::Converged | End::Reached => return Some(Found { end, measure, memory }),
+                End::Stalled if self.is_over() => return None,
+                End::Stalled if memory > 1.0 && self.counts_as_solved(best.measure) => {
+                    single.restore(&snapshot);
+                    return Some(best);
+                }
+                End::Stalled => memories.next()?,
+                End::Failed | End::IterationLimit => return None,
+            };
+            self.iteration.start_nearby();
         }
     }
 
-    fn report(&self, stop: Stop, verdict: Verdict) -> Report {
-        let residual = if verdict.finite { verdict.residual } else { f64::INFINITY };
-        Report { stop, iterations: self.iterations, residual, tolerance: self.tolerance() }
+    fn counts_as_solved(&self, stalled: Measure) -> bool {
+        stalled.status.is_sound()
+            && stalled.largest_regret < STALLED_REGRET.min(STALLED_SHARE * self.first.largest_regret)
     }
 
-    fn give_up(mut self, scenario: &Scenario) -> Unsolved {
-        // The plain iteration stops at the path that it cannot get past, which says more than the best one does.
-        let mut stop = None;
-        if self.options.plain_rate.is_some() && !self.is_spent() {
-            let verdict = self.single.evaluate(false);
-            stop = self.single.fault(verdict);
+    /// Whether a small perturbation leads back to a concave solution. If not, the path is where it has led.
+    /// Concave curvature makes every stationary path look like a maximum, that of walking straight through each other too.
+    fn leads_back(&mut self, concave: &mut Single, found: Found) -> bool {
+        let (anchor, is_stalled) = (Anchor::at(concave), found.end == End::Stalled);
+        // The perturbation must stand out from the error that the solution has anyway.
+        let share = if is_stalled { STALLED_SHARE } else { NEAR };
+        let regret = (share * self.first.regret).max(found.measure.regret / STALLED_SHARE.sqrt());
+        perturb(concave, regret, &mut self.random);
+        let before = anchor.distance(&concave.path);
+        self.iteration.start_nearby();
+        let (end, _) = self.run_observed(
+            concave,
+            PATIENT,
+            found.measure.regret.max(NEAR * regret),
+            found.memory,
+            |_, _| (),
+        );
+        let has_settled = matches!(end, End::Converged | End::Reached) || (is_stalled && end == End::Stalled);
+        let leads_back = has_settled && anchor.distance(&concave.path) <= before;
+        if !leads_back && end != End::IterationLimit {
+            self.evidence.suspect(anchor.path());
         }
-        self.single.strength = 1.0;
-        self.single.path.copy_from_slice(&self.best.path);
-        let mut verdict = self.best.verdict;
-        if !(verdict.finite && verdict.definite) {
-            verdict = self.single.evaluate(false);
-            stop = stop.or(self.single.fault(verdict));
-        }
-        let stop = stop.unwrap_or(if self.is_spent() { Stop::IterationLimit } else { Stop::Rounding });
-        let report = self.report(stop, verdict);
+        leads_back
+    }
 
-        let (game, mut path) = (self.single.game, self.best.path);
-        let stride = game.plan.stride();
-        for index in stride..path.len() {
-            if !path[index].is_finite() {
-                path[index] = path[index - stride];
+    fn run(&mut self, single: &mut Single, patience: Patience, goal: f64) -> (End, Measure) {
+        self.run_observed(single, patience, goal, 1.0, |_, _| ())
+    }
+
+    /// One run of the iteration, with Hessians averaged over `memory` passes. Returns its end and its last pass.
+    fn run_observed(
+        &mut self,
+        single: &mut Single,
+        patience: Patience,
+        goal: f64,
+        memory: f64,
+        mut observe: impl FnMut(&Single, Measure),
+    ) -> (End, Measure) {
+        let (mut last, runaway) = (Measure::default(), self.first.regret / NEAR);
+        single.average_over(memory);
+        let [end] = self.iteration.run(single, 1, (patience, goal), |single, _, measure, _| {
+            if memory == 1.0 {
+                self.evidence.note(single, measure);
             }
-        }
-        Unsolved { report, trajectory: game.trajectory(path, &scenario.settings) }
+            if measure.status.finite && measure.regret > runaway && last.regret <= runaway && runaway > 0.0 {
+                self.evidence.suspect(&single.path);
+            }
+            observe(single, measure);
+            last = measure;
+        });
+        single.average_over(1.0);
+        (end, last)
+    }
+
+    /// Whether the iterations have run out, or only rounding keeps the best path from the tolerance.
+    fn is_over(&self) -> bool {
+        self.iteration.is_spent() || self.evidence.is_rounding(self.options)
+    }
+
+    fn solution(&self, single: &Single, found: Found) -> Solution {
+        let stop = if found.end == End::Stalled { Stop::Stalled } else { Stop::Converged };
+        let report = Report::new(stop, self.iteration.count, found.measure, single, 0, self.options);
+        Solution { policy: single.policy(0, &self.scenario.settings), report }
     }
 }

@@ -3,19 +3,19 @@
 use fearless_simd::prelude::*;
 
 use super::{Batch, Purpose};
-use crate::game::{AT_END, Game};
+use crate::game::{AT_END, Game, UNIT};
 use crate::lanes::{LANES, Lane, Wide, dispatch};
 use crate::pass::packs::{ZERO, flaw, is_definite};
-use crate::pass::{Unrolled, Verdict};
+use crate::pass::{PassStatus, Sums, Unrolled};
 
 impl Batch {
     /// Runs the pass around the paths.
-    pub fn evaluate(&mut self, game: &Game) -> [Verdict; LANES] {
+    pub fn evaluate(&mut self, game: &Game) -> [PassStatus; LANES] {
         dispatch!(game.instructions, simd => self.sweep(simd, game))
     }
 
     #[inline(always)]
-    fn sweep<S: Simd>(&mut self, simd: S, game: &Game) -> [Verdict; LANES] {
+    fn sweep<S: Simd>(&mut self, simd: S, game: &Game) -> [PassStatus; LANES] {
         let (plan, shape, steps) = (&*game.plan, self.shape, self.paths.steps);
         let program = &Unrolled::of(plan, self.purpose).forward;
         program.restart(&mut self.frame);
@@ -23,6 +23,10 @@ impl Batch {
         let (mut residual, mut flaws, mut definite) = (zero, zero, zero.equal(zero));
         for time in (0..steps).rev() {
             flaws = flaws + self.expand(simd, game, time);
+            if let Some(slots) = self.slots.chunks_mut(plan.slots.len()).nth(time) {
+                self.frame[UNIT] = [1.0; LANES];
+                Sums::of(plan).write(simd, &self.frame, slots);
+            }
             let record = &mut self.records.packs[time * self.records.stride..];
             program.run(simd, &mut self.frame, record, &mut self.scratch);
 
@@ -40,7 +44,7 @@ impl Batch {
         let (residual, finite, definite) =
             (residual.pack(), flaws.equal(zero).to_bitmask(), definite.to_bitmask());
         let has = |mask: u64, lane: usize| mask >> lane & 1 == 1;
-        std::array::from_fn(|lane| Verdict {
+        std::array::from_fn(|lane| PassStatus {
             residual: residual[lane],
             finite: has(finite, lane),
             definite: has(definite, lane),
@@ -62,7 +66,7 @@ impl Batch {
             if site.terminal && time + 1 < self.paths.steps {
                 outputs[site.outputs.clone()].fill(ZERO);
             } else if !is_known {
-                game.expand(site, &point, outputs);
+                game.expand(site, &point, outputs, &mut self.scratch);
                 flaws = flaws + flaw(simd, &outputs[site.values()]);
             }
         }

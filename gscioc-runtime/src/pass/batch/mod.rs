@@ -1,6 +1,7 @@
 //! The engine for eight problems of one game, one in each lane. No lane affects another.
 
 mod backward;
+mod engine;
 mod implicit;
 mod paths;
 mod reverse;
@@ -8,15 +9,15 @@ mod score;
 
 use std::sync::Arc;
 
+pub(crate) use self::engine::Lanes;
 pub(crate) use self::paths::Paths;
 pub(crate) use self::reverse::Reverse;
 pub(crate) use self::score::Moments;
-use super::Unrolled;
-use super::packs::{ZERO, dot};
+use super::{Sums, Unrolled};
 use crate::data::Settings;
 use crate::error::Result;
 use crate::game::{Game, Plan};
-use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
+use crate::lanes::{Buffer, LANES, Pack};
 
 /// Eight paths and the policies around them. Nothing is allocated after it is made.
 pub(crate) struct Batch {
@@ -27,6 +28,8 @@ pub(crate) struct Batch {
     purpose: Purpose,
     frame: Buffer<LANES>,
     scratch: Buffer<LANES>,
+    /// The slots of every step, if they are [kept](Self::keep_slots).
+    slots: Buffer<LANES>,
 }
 
 /// What a batch's passes are for. Each has programs of its own, with no arithmetic that it does not need.
@@ -148,60 +151,19 @@ impl Batch {
                 },
                 purpose,
                 frame: program.frame(),
-                scratch: Buffer::zeros(4 * shape.piece()),
+                scratch: Buffer::zeros(plan.scratch.max(4 * shape.piece())),
+                slots: Buffer::default(),
             }
         })
     }
 
-    /// Rolls the policy out around `target`, which need not obey the dynamics, with a share of its offsets.
-    pub fn roll(&mut self, game: &Game, target: &[Pack], rate: f64) {
-        let (shape, stride) = (self.shape, self.plan.stride());
-        dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
-            let (now, target) = (&mut self.paths.path[time * stride..][..stride], &target[time * stride..][..stride]);
-            let (deviation, policy) = (&mut self.scratch[..shape.affine], self.records.at(time).policy);
-            for ((deviation, state), wanted) in deviation.iter_mut().zip(&now[..shape.states]).zip(target) {
-                *deviation = (Wide::load(simd, state) - Wide::load(simd, wanted)).pack();
-            }
-            deviation[shape.states] = [rate; LANES];
-            for (index, (action, wanted)) in now[shape.states..].iter_mut().zip(&target[shape.states..]).enumerate() {
-                let reaction = dot(simd, deviation, &policy[index * shape.affine..]);
-                *action = (Wide::load(simd, wanted) + reaction).pack();
-            }
-            self.paths.step(game, time);
-        });
-    }
-
-    /// Writes the change of the paths that a full step would make, to first order.
-    pub fn direction(&self, game: &Game, direction: &mut [Pack]) {
-        let (shape, plan) = (self.shape, &*self.plan);
-        direction.fill(ZERO);
-        dispatch!(game.instructions, simd => for time in 0..self.paths.steps {
-            let (now, next) = direction[time * plan.stride()..].split_at_mut(plan.stride());
-            let (state, action) = now.split_at_mut(shape.states);
-            let record = self.records.at(time);
-            for (index, action) in action.iter_mut().enumerate() {
-                let row = &record.policy[index * shape.affine..];
-                *action = (dot(simd, state, row) + Wide::load(simd, &row[shape.states])).pack();
-            }
-            for (cells, entries, source) in
-                [(&plan.tight.drift, record.drift, &*state), (&plan.tight.control, record.control, &*action)]
-            {
-                for (cell, entry) in cells.iter().zip(entries) {
-                    Wide::load(simd, entry).add_product_to(Wide::load(simd, &source[cell.column]), &mut next[cell.row]);
-                }
-            }
-        });
-    }
-
-    /// Copies the paths in the chosen lanes.
-    pub fn copy_lanes(&self, game: &Game, lanes: [bool; LANES], copy: &mut [Pack]) {
-        let chosen = lanes.map(f64::from);
-        dispatch!(game.instructions, simd => {
-            let mask = Wide::load(simd, &chosen).equal(Wide::splat(simd, 1.0));
-            for (copy, pack) in copy.iter_mut().zip(self.paths.path.iter()) {
-                *copy = Wide::select(mask, Wide::load(simd, pack), Wide::load(simd, copy)).pack();
-            }
-        });
+    /// Makes passes keep what [predicting](super::Engine::predict) a step needs.
+    pub fn keep_slots(&mut self) {
+        if self.slots.is_empty() {
+            let count = self.plan.slots.len();
+            self.slots = Buffer::zeros(self.paths.steps * count);
+            self.slots.chunks_mut(count).for_each(|slots| Sums::of(&self.plan).write_constants(slots));
+        }
     }
 
     /// The last pass's policy in one lane.

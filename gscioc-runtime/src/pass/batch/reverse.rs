@@ -24,6 +24,7 @@ pub(crate) struct Reverse {
     frame: Buffer<LANES>,
     /// What one kernel's reverse routine wrote.
     pulled: Buffer<LANES>,
+    scratch: Buffer<LANES>,
     pub(super) krylov: Krylov,
 }
 
@@ -43,6 +44,7 @@ impl Reverse {
             outputs: Buffer::zeros(steps * plan.outputs),
             frame: Unrolled::of(plan, purpose).reverse().frame(),
             pulled: Buffer::zeros(arguments.max().unwrap_or(0)),
+            scratch: Buffer::zeros(2 * plan.outputs + plan.scratch),
             krylov: Krylov::default(),
         });
         reverse.policy.clear();
@@ -105,7 +107,7 @@ impl Reverse {
         let (first, pulled) = (if site.terminal { self.steps - 1 } else { 0 }, &mut *self.pulled);
         dispatch!(game.instructions, simd => for time in first..self.steps {
             let adjoints = &self.outputs[time * game.plan.outputs..];
-            game.pull(site, routine, &batch.paths.point(game, time), adjoints, pulled);
+            game.pull(site, routine, &batch.paths.point(game, time), adjoints, pulled, &mut self.scratch);
             for (target, result) in targets.iter().zip(&*pulled) {
                 if let Some(target) = target {
                     Wide::load(simd, result).add_to(&mut sums[time * stride + target]);

@@ -8,13 +8,15 @@ use super::scatter::{self, Scatter};
 use super::step::{Shape, Step};
 use crate::game::Plan;
 use crate::lanes::{Buffer, InstructionSet, LANES, Pack, dispatch};
-use crate::pass::Verdict;
+use crate::pass::PassStatus;
 
 /// What a pass does beside the plain recursion.
 #[derive(Clone, Copy)]
 pub struct Request {
     /// Regularise a precision that is not positive definite.
     pub repair: bool,
+    /// How many times its metric each action is charged for leaving the reference.
+    pub damping: f64,
     /// The first slots hold defects, as the reference does not obey the dynamics.
     pub defects: bool,
 }
@@ -34,10 +36,13 @@ pub struct Backward {
     pub precisions: Vec<f64>,
     /// The latest step with a precision that is not positive definite, and whose it is.
     pub indefinite: Option<(usize, usize)>,
+    /// For each step and action, what damping is in proportion to.
+    pub metric: Vec<f64>,
     residual: f64,
     finite: bool,
     steps: usize,
     matrices: Buffer<QUAD>,
+    /// By action, what the step adds to its precision.
     shifts: Vec<f64>,
     scratch: Vec<f64>,
 }
@@ -55,7 +60,8 @@ impl Backward {
             matrices: Buffer::zeros(
                 shape.lengths().iter().sum::<usize>() + plan.players.len() * shape.value(),
             ),
-            shifts: vec![0.0; plan.players.len()],
+            metric: Vec::new(),
+            shifts: vec![0.0; plan.actions],
             scratch: vec![0.0; plan.precision_size()],
         }
     }
@@ -67,9 +73,9 @@ impl Backward {
     }
 
     /// What the pass found, once all its blocks have run.
-    pub fn verdict(&self) -> Verdict {
+    pub fn status(&self) -> PassStatus {
         let finite = self.precisions.iter().fold(self.finite, |all, entry| all & entry.is_finite());
-        Verdict { residual: self.residual, finite, definite: self.indefinite.is_none() }
+        PassStatus { residual: self.residual, finite, definite: self.indefinite.is_none() }
     }
 
     /// Runs the steps of a block, whose slots hold one in each lane.
@@ -136,17 +142,30 @@ impl Backward {
             }
             step.assemble();
 
+            let mut is_shifted = false;
             for (index, player) in players.iter().enumerate() {
                 let precision =
                     &mut self.precisions[time * plan.precision_size()..][player.precision.clone()];
                 step.read_precision(player, precision);
-                self.shifts[index] = 0.0;
-                if !is_definite(precision, player.actions.len(), 0.0, &mut self.scratch) {
+                let is_definite = is_definite(precision, player.actions.len(), 0.0, &mut self.scratch);
+                if !is_definite {
                     self.indefinite.get_or_insert((time, index));
-                    if request.repair {
-                        self.shifts[index] = regulariser(precision, player.actions.len(), &mut self.scratch);
-                        step.regularise(player, self.shifts[index]);
+                }
+                if request.damping > 0.0 || (request.repair && !is_definite) {
+                    if !std::mem::replace(&mut is_shifted, true) {
+                        self.shifts.fill(0.0);
                     }
+                    let repair = if is_definite {
+                        0.0
+                    } else {
+                        regulariser(precision, player.actions.len(), &mut self.scratch)
+                    };
+                    for action in player.actions.clone() {
+                        let metric = self.metric.get(time * plan.actions + action);
+                        self.shifts[action] = repair + request.damping * metric.unwrap_or(&0.0);
+                    }
+                    step.regularise(player, &self.shifts);
+                    step.read_precision(player, precision);
                 }
             }
 
@@ -171,7 +190,7 @@ impl Backward {
                         plan,
                         player,
                         &rewards.edges[index],
-                        self.shifts[index],
+                        if is_shifted { &self.shifts } else { &[] },
                         &mut values[index * shape.value()..][..shape.value()],
                     );
                 }

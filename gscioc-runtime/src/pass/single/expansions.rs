@@ -2,10 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::sums::Sums;
 use crate::game::{AT_END, Game, Site, UNIT};
 use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
-use crate::pass::packs::flaw;
+use crate::pass::packs::{ZERO, flaw};
+use crate::pass::{Prediction, Sums, TotalReward};
 
 /// Holds one block at a time, so that it is still in the cache when the recursion reads it.
 /// Spare lanes of the last block repeat the last step.
@@ -18,13 +18,16 @@ pub struct Expansions {
     pub slots: Buffer<LANES>,
     /// Of all blocks.
     context: Buffer<LANES>,
-    /// The dynamics' slots of all blocks, which a search needs after the pass.
-    dynamics: Buffer<LANES>,
-    dynamics_slots: usize,
+    scratch: Buffer<LANES>,
+    /// The first `kept` slots of all blocks: those of the dynamics, or all.
+    history: Buffer<LANES>,
+    kept: usize,
+    /// The share of a Hessian that is new; the rest is the last pass's.
+    pub novelty: f64,
 }
 
 impl Expansions {
-    pub fn new(game: &Game, steps: usize, context: &[f64]) -> Self {
+    pub fn new(game: &Game, steps: usize, context: &[f64], kept: usize) -> Self {
         let (plan, blocks, width) = (&*game.plan, steps.div_ceil(LANES), game.context_size());
         let mut expansions = Self {
             steps,
@@ -33,8 +36,10 @@ impl Expansions {
             outputs: Buffer::zeros(plan.outputs),
             slots: Buffer::zeros(plan.slots.len()),
             context: Buffer::zeros(blocks * width),
-            dynamics: Buffer::zeros(blocks * plan.dynamics_slots()),
-            dynamics_slots: plan.dynamics_slots(),
+            scratch: Buffer::zeros(plan.scratch),
+            history: Buffer::zeros(blocks * kept),
+            kept,
+            novelty: 1.0,
         };
         for (block, packs) in expansions.context.chunks_exact_mut(width.max(1)).enumerate() {
             transpose(context, width, block, steps, packs);
@@ -44,10 +49,10 @@ impl Expansions {
         expansions
     }
 
-    /// Fills the slots, with the staged terms at a share of their strength and the first ones as `defects` if asked.
+    /// Fills the slots, the first ones as `defects` if asked.
     /// Returns whether all values are finite: a reward can be NaN while its derivatives are not, as `ln` of a
     /// negative number is. A derivative that is not finite shows in the policy.
-    pub fn expand(&mut self, game: &Game, path: &[f64], block: usize, strength: f64, defects: bool) -> bool {
+    pub fn expand(&mut self, game: &Game, path: &[f64], block: usize, defects: bool) -> bool {
         let (plan, sums) = (&*game.plan, Sums::of(&game.plan));
         transpose(path, plan.stride(), block, self.steps, &mut self.point);
         self.outputs[AT_END] = std::array::from_fn(|lane| f64::from(block * LANES + lane + 1 == self.steps));
@@ -58,19 +63,25 @@ impl Expansions {
                 if !site.terminal {
                     self.expand_site(game, site, block);
                     flaws = flaws + flaw(simd, &self.outputs[site.values()]);
-                } else if (block + 1) * LANES >= self.steps {
+                } else if self.is_last(block) {
                     self.expand_site(game, site, block);
                     ends_finite &= self.outputs[site.outputs.start][LANES - 1].is_finite();
                 }
             }
-            sums.write(simd, &self.outputs, strength, &mut self.slots);
+            sums.write(simd, &self.outputs, &mut self.slots);
             if defects {
                 for (slot, next) in self.slots.iter_mut().zip(&self.point[plan.stride()..]) {
                     (-Wide::load(simd, next)).add_to(slot);
                 }
             }
-            let kept = self.dynamics_slots;
-            self.dynamics[block * kept..][..kept].copy_from_slice(&self.slots[..kept]);
+            let history = &mut self.history[block * self.kept..][..self.kept];
+            if self.novelty < 1.0 {
+                for slot in plan.hessian_slots() {
+                    let (old, new) = (Wide::load(simd, &history[slot]), Wide::load(simd, &self.slots[slot]));
+                    self.slots[slot] = (new - old).multiply_add(old.like(self.novelty), old).pack();
+                }
+            }
+            history.copy_from_slice(&self.slots[..self.kept]);
             ends_finite && flaws.equal(flaws).all_true()
         })
     }
@@ -79,13 +90,75 @@ impl Expansions {
     fn expand_site(&mut self, game: &Game, site: &Site, block: usize) {
         let (now, next) = self.point.split_at(game.plan.stride());
         let point = [&self.constants, now, next, &self.context[block * game.context_size()..]];
-        game.expand(site, &point, &mut self.outputs);
+        game.expand(site, &point, &mut self.outputs, &mut self.scratch);
+    }
+
+    /// The sum of all players' rewards along a path.
+    pub fn reward(&mut self, game: &Game, path: &[f64]) -> TotalReward<1> {
+        let (plan, mut total) = (&*game.plan, TotalReward { sum: [0.0], size: [0.0] });
+        dispatch!(game.instructions, simd => for block in 0..self.steps.div_ceil(LANES) {
+            transpose(path, plan.stride(), block, self.steps, &mut self.point);
+            let (now, next) = self.point.split_at(plan.stride());
+            let point = [&self.constants, now, next, &self.context[block * game.context_size()..]];
+            let (mut sum, mut size, mut value) = (flaw(simd, next), Wide::splat(simd, 0.0), [ZERO]);
+            for &(index, scale) in &plan.model.terms {
+                let site = &plan.sites[index];
+                if !site.terminal {
+                    game.values(site, &point, &mut value);
+                    let paid = Wide::load(simd, &value[0]) * sum.like(scale);
+                    (sum, size) = (sum + paid, size + paid.abs());
+                } else if self.is_last(block) {
+                    game.values(site, &point, &mut value);
+                    total.sum[0] += scale * value[0][LANES - 1];
+                    total.size[0] += (scale * value[0][LANES - 1]).abs();
+                }
+            }
+            total.sum[0] += self.sum_of_steps(block, sum.pack());
+            total.size[0] += self.sum_of_steps(block, size.pack());
+        });
+        total
+    }
+
+    /// The last pass's model of that sum, at a change of the path. All slots must be kept.
+    pub fn predict(&mut self, game: &Game, change: &[f64]) -> Prediction<1> {
+        let (plan, mut sums) = (&*game.plan, [0.0; 2]);
+        dispatch!(game.instructions, simd => for block in 0..self.steps.div_ceil(LANES) {
+            transpose(change, plan.stride(), block, self.steps, &mut self.point);
+            let slots = &self.history[block * self.kept..];
+            for (sum, running) in sums.iter_mut().zip(plan.model.running.at(simd, slots, &self.point)) {
+                *sum += self.sum_of_steps(block, running.pack());
+            }
+            if self.is_last(block) {
+                for (sum, terminal) in sums.iter_mut().zip(plan.model.terminal.at(simd, slots, &self.point)) {
+                    *sum += terminal.pack()[(self.steps - 1) % LANES];
+                }
+            }
+        });
+        Prediction { linear: [sums[0]], quadratic: [sums[1]] }
+    }
+
+    #[inline(always)]
+    fn is_last(&self, block: usize) -> bool {
+        (block + 1) * LANES >= self.steps
+    }
+
+    /// Without the spare lanes.
+    #[inline(always)]
+    fn sum_of_steps(&self, block: usize, pack: Pack) -> f64 {
+        pack.iter().take(self.steps - block * LANES).sum()
     }
 
     /// An entry of a step's `A` or `B`, by its slot.
     #[inline(always)]
     pub fn jacobian(&self, time: usize, slot: usize) -> f64 {
-        self.dynamics[time / LANES * self.dynamics_slots + slot][time % LANES]
+        self.history[time / LANES * self.kept + slot][time % LANES]
+    }
+
+    /// A site's outputs at one step of a path.
+    pub fn outputs_at(&mut self, game: &Game, path: &[f64], site: &Site, step: usize) -> Vec<f64> {
+        transpose(path, game.plan.stride(), step / LANES, self.steps, &mut self.point);
+        self.expand_site(game, site, step / LANES);
+        self.outputs[site.outputs.clone()].iter().map(|pack| pack[step % LANES]).collect()
     }
 
     /// The first step of a path at which one of a site's outputs that `counts` is not finite.

@@ -136,9 +136,9 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
     }
 
     #[inline(always)]
-    pub fn regularise(&mut self, player: &PlayerPattern, shift: f64) {
+    pub fn regularise(&mut self, player: &PlayerPattern, shifts: &[f64]) {
         let (first, width) = self.own_block(player);
-        for action in 0..player.actions.len() {
+        for (action, shift) in shifts[player.actions.clone()].iter().enumerate() {
             self.system.as_flattened_mut()[first + action * (width + 1)] -= shift;
         }
     }
@@ -162,7 +162,7 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
         plan: &Plan,
         player: &PlayerPattern,
         edges: &[ScaledMove],
-        shift: f64,
+        shifts: &[f64],
         value: &mut [Quad],
     ) {
         let (simd, one, quads, affine) =
@@ -192,9 +192,9 @@ impl<S: Simd, Q: Size, M: Size> Step<'_, S, Q, M> {
 
         self.weighted[(one + 1) * quads..].fill([0.0; QUAD]);
         scatter::add_rows(simd, edges, self.slots, self.closed, self.weighted, quads);
-        if shift > 0.0 {
+        if !shifts.is_empty() {
             // The regulariser is a cost on leaving the reference. Without it here, the value could turn convex.
-            for row in one + 1 + player.actions.start..one + 1 + player.actions.end {
+            for (row, shift) in (one + 1 + player.actions.start..).zip(&shifts[player.actions.clone()]) {
                 add_scaled(
                     simd,
                     &mut self.weighted[row * quads..][..quads],

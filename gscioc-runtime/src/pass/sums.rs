@@ -1,4 +1,4 @@
-//! Summing a block's outputs into its slots, by flat lists that are worked out once for a game.
+//! Summing a pack of outputs into its slots, by flat lists that are worked out once for a game.
 
 use fearless_simd::Simd;
 
@@ -8,7 +8,7 @@ use crate::lanes::{LANES, Lane, Pack, Wide};
 /// Each entry names its slot.
 #[derive(Debug, Default)]
 pub(crate) struct Sums {
-    /// The slots that are the same at every step and strength.
+    /// The slots that are the same at every step.
     constants: Vec<(usize, f64)>,
     /// The first part of each other slot.
     firsts: Vec<(usize, Part)>,
@@ -21,7 +21,7 @@ impl Sums {
             let mut sums = Self::default();
             for slot in 0..plan.slots.len() {
                 let parts = plan.parts_of(slot);
-                if parts.iter().all(|part| part.output == UNIT && !part.staged) {
+                if parts.iter().all(|part| part.output == UNIT) {
                     sums.constants.push((slot, parts.iter().map(|part| part.factor).sum()));
                 } else {
                     sums.firsts.push((slot, parts[0]));
@@ -36,16 +36,15 @@ impl Sums {
         self.constants.iter().for_each(|&(slot, value)| slots[slot] = [value; LANES]);
     }
 
-    /// Writes the other slots, with the staged parts at a share of their strength.
+    /// Writes the other slots.
     #[inline(always)]
-    pub(super) fn write<S: Simd>(&self, simd: S, outputs: &[Pack], strength: f64, slots: &mut [Pack]) {
-        let factor = |part: &Part| if part.staged { part.factor * strength } else { part.factor };
+    pub(super) fn write<S: Simd>(&self, simd: S, outputs: &[Pack], slots: &mut [Pack]) {
         for (slot, part) in &self.firsts {
-            slots[*slot] = (Wide::load(simd, &outputs[part.output]) * Wide::splat(simd, factor(part))).pack();
+            slots[*slot] = (Wide::load(simd, &outputs[part.output]) * Wide::splat(simd, part.factor)).pack();
         }
         for (slot, part) in &self.others {
             let (output, sum) = (Wide::load(simd, &outputs[part.output]), Wide::load(simd, &slots[*slot]));
-            slots[*slot] = output.multiply_add(Wide::splat(simd, factor(part)), sum).pack();
+            slots[*slot] = output.multiply_add(Wide::splat(simd, part.factor), sum).pack();
         }
     }
 }
