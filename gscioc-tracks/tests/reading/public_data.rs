@@ -51,7 +51,12 @@ fn every_citr_clip_has_its_vehicle() {
 
 #[test]
 fn formats_are_told_apart_by_content() {
-    let Some(reading) = public(&["formats"]) else { return };
+    let files = [
+        "formats/eth_obsmat.txt",
+        "formats/juelich_bi_corr_400_b_03_cm.txt",
+        "formats/trajnetpp_biwi_hotel.ndjson",
+    ];
+    let Some(reading) = public(&files) else { return };
     let found = reading
         .sources
         .iter()
