@@ -23,7 +23,7 @@ mod solve;
 
 pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
-pub use fit::{Fit, FitProgress, Fitter};
+pub use fit::{Fit, FitProgress, FitStop, Fitter};
 pub use functions::{sigmoid, softplus};
 pub use game::{AgentLayout, Curvature, Game, GameBuilder};
 pub use grid::{Grid, GridSolution, Spread};

@@ -1,21 +1,29 @@
 //! Fitting weights to recorded trajectories.
 
-mod climb;
-mod curvature;
-mod landscape;
+mod assignment;
+mod conclusion;
+mod data_set;
+mod information;
+mod lbfgs;
+mod model_check;
+mod objective;
 mod optimiser;
 mod outcome;
+mod outliers;
+mod start;
 mod weights;
 
-pub use outcome::{Fit, FitProgress};
+pub use outcome::{Fit, FitProgress, FitStop};
 
-use self::climb::Climb;
-use self::landscape::Landscape;
+use self::data_set::{Data, Scoring, Source};
+use self::objective::ObjectiveFunction;
+use self::optimiser::Optimiser;
+use self::start::{Start, Trials};
 use self::weights::Weights;
 use crate::data::{Scenario, Trajectory};
 use crate::error::{Result, ensure};
-use crate::game::Game;
-use crate::likelihood::{Loss, Objective};
+use crate::game::{Curvature, Game};
+use crate::likelihood::Objective;
 use crate::solve::SolveOptions;
 
 impl Game {
@@ -56,7 +64,7 @@ impl Game {
 #[derive(Default)]
 #[must_use = "a fitter does nothing until it is run"]
 pub struct Fitter<'a> {
-    parts: Vec<(Game, Evidence<'a>)>,
+    sources: Vec<Source<'a>>,
     objective: Objective,
     held: Vec<String>,
     priors: Vec<(String, Prior)>,
@@ -67,11 +75,6 @@ pub struct Fitter<'a> {
 }
 
 type Observer<'a> = Box<dyn FnMut(&FitProgress) + 'a>;
-
-enum Evidence<'a> {
-    Recorded { trajectories: &'a [Trajectory], agents: Option<Vec<String>> },
-    Paths { scenarios: &'a [Scenario], loss: Loss<'a> },
-}
 
 #[derive(Clone, Copy)]
 struct Prior {
@@ -87,14 +90,15 @@ impl<'a> Fitter<'a> {
 
     /// Adds trajectories of a game. They may differ in length and in context.
     pub fn data(mut self, game: &Game, trajectories: &'a [Trajectory]) -> Self {
-        self.parts.push((game.replaying(), Evidence::Recorded { trajectories, agents: None }));
+        self.sources
+            .push(Source { game: game.replaying(), data: Data::Recorded { trajectories, agents: None } });
         self
     }
 
     /// As [`data`](Self::data), but only the named agents' actions are scored.
     pub fn data_of(mut self, game: &Game, trajectories: &'a [Trajectory], agents: &[&str]) -> Self {
         let agents = Some(agents.iter().map(|&agent| agent.to_owned()).collect());
-        self.parts.push((game.replaying(), Evidence::Recorded { trajectories, agents }));
+        self.sources.push(Source { game: game.replaying(), data: Data::Recorded { trajectories, agents } });
         self
     }
 
@@ -109,7 +113,8 @@ impl<'a> Fitter<'a> {
         scenarios: &'a [Scenario],
         loss: impl Fn(usize, &Trajectory, &mut [f64]) -> f64 + Send + Sync + 'a,
     ) -> Self {
-        self.parts.push((game.clone(), Evidence::Paths { scenarios, loss: std::sync::Arc::new(loss) }));
+        let data = Data::Paths { scenarios, loss: std::sync::Arc::new(loss) };
+        self.sources.push(Source { game: game.clone(), data });
         self
     }
 
@@ -151,54 +156,45 @@ impl<'a> Fitter<'a> {
         Self { on_progress: Some(Box::new(observer)), ..self }
     }
 
-    /// Fits. A fit that stops short is no error: see [`Fit::converged`].
+    /// Fits. A fit that stops short is no error: see [`Fit::stop`].
     ///
     /// # Errors
     /// If the input is wrong, or if nothing has a likelihood at the starting weights.
     pub fn run(self) -> Result<Fit> {
-        ensure!(!self.parts.is_empty(), "a fit needs data");
+        ensure!(!self.sources.is_empty(), "a fit needs data");
         let rate = self.ascent_rate.unwrap_or(1.0);
         ensure!(
             rate > 0.0 && rate.is_finite(),
             "the rate of gradient ascent must be a positive number, not {rate}"
         );
         self.solve_options.as_ref().map_or(Ok(()), SolveOptions::check)?;
-        let weights = Weights::new(self.parts.iter().map(|(game, _)| game), &self.held, &self.priors)?;
-        let landscape = Landscape::new(&self.parts, weights, self.objective, self.solve_options.clone())?;
+        let weights = Weights::new(self.sources.iter().map(|source| &source.game), &self.held, &self.priors)?;
+        let options = self.solve_options.as_ref();
+        let scoring =
+            Scoring { objective: self.objective, curvature: Curvature::Exact, options, most: usize::MAX };
+        let mut objective = ObjectiveFunction::new(&self.sources, &weights, scoring)?;
+
         let limit = self.max_iterations.unwrap_or(if self.ascent_rate.is_some() { 100_000 } else { 500 });
-        let guesses = if limit > 0 { self.first_guesses(&landscape.weights) } else { Vec::new() };
-        Ok(Climb::start(landscape, guesses, limit, self.on_progress)?.finish(self.ascent_rate))
+        let iterations = if self.ascent_rate.is_some() { 0 } else { limit };
+        let trials = Trials { sources: &self.sources, weights: &weights, scoring, iterations };
+        let Start { curvature, guess } = trials.start(self.asked_curvature()?);
+        objective.set_curvature(curvature);
+
+        let mut optimiser = Optimiser::new(objective, &weights.start, guess, limit, self.on_progress)?;
+        let (end, information) = match self.ascent_rate {
+            Some(rate) => optimiser.ascend(rate),
+            None => optimiser.maximise(),
+        };
+        Ok(conclusion::conclude(optimiser, end, information.as_ref(), self.objective))
     }
 
-    /// Weights from short local fits to some of the data. Far from the truth, the game's solution can be unlike
-    /// anything the agents did, or not exist, and the solved likelihood then has maxima of its own.
-    fn first_guesses(&self, weights: &Weights) -> Vec<Vec<f64>> {
-        const TRAJECTORIES: usize = 128;
-        const ITERATIONS: usize = 30;
-        let exact = self.parts.iter().all(|(game, _)| game.plan.linear_quadratic);
-        if self.objective != Objective::Solved || self.ascent_rate.is_some() || exact {
-            return Vec::new();
-        }
-        let shortened = |(game, evidence): &(Game, Evidence<'a>)| match evidence {
-            Evidence::Recorded { trajectories, agents } => {
-                let trajectories = &trajectories[..trajectories.len().min(TRAJECTORIES)];
-                Some((game.clone(), Evidence::Recorded { trajectories, agents: agents.clone() }))
-            }
-            Evidence::Paths { .. } => None,
-        };
-        let Some(parts) = self.parts.iter().map(shortened).collect::<Option<Vec<_>>>() else {
-            return Vec::new();
-        };
-        let climb = |start: Vec<f64>| {
-            let landscape =
-                Landscape::new(&parts, weights.starting_at(start), Objective::Local, None).ok()?;
-            Some(Climb::start(landscape, Vec::new(), ITERATIONS, None).ok()?.roughly())
-        };
-        let first = climb(weights.start.clone());
-        // A local fit that ends among undefined trajectories is lost itself, so it gets a second start.
-        let mut ones = weights.start.clone();
-        weights.free.iter().for_each(|&index| ones[index] = 1.0);
-        let is_lost = first.as_ref().is_none_or(|(_, undefined)| *undefined > 0) && ones != weights.start;
-        first.into_iter().chain(is_lost.then(|| climb(ones)).flatten()).map(|(weights, _)| weights).collect()
+    fn asked_curvature(&self) -> Result<Option<Curvature>> {
+        let mut asked = self.sources.iter().filter_map(|source| source.game.curvature());
+        let first = asked.next();
+        ensure!(
+            asked.all(|other| Some(other) == first),
+            "one fit uses one curvature, but some of its games ask for the exact one and some for the concave one"
+        );
+        Ok(first)
     }
 }

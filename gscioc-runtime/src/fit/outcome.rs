@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::error::Result;
-use crate::game::Game;
+use crate::game::{Curvature, Game};
 use crate::likelihood::Objective;
 
 /// Fitted weights, and how far to trust them. It displays as a table.
@@ -14,26 +14,87 @@ pub struct Fit {
     pub names: Vec<String>,
     /// The weights, held ones too.
     pub weights: Vec<f64>,
-    /// From the likelihood's curvature, for independent trajectories. There is none for a weight that is held or
-    /// tied, nor for any where the fit did not end near a maximum.
+    /// For independent trajectories: from the likelihood's curvature, or from the scatter of their gradients where that
+    /// is larger. There is none for a weight that is held or tied, nor for any where the fit did not end near a maximum.
     pub standard_errors: Vec<Option<f64>>,
     /// Groups of weights that the data cannot tell apart. A weight that changes nothing is a group of one.
     pub tied: Vec<Vec<String>>,
-    /// The mean over the trajectories that have one, without the prior.
+    /// The mean over the trajectories that have one and are not outliers, without the prior.
     pub log_likelihood: f64,
     /// Which likelihood that is.
     pub objective: Objective,
-    /// How many trajectories or scenarios were given.
+    /// The curvature of every policy in it.
+    pub curvature: Curvature,
+    /// How many trajectories or scenarios were given. The lists below number them through all data sets, from 0.
     pub trajectories: usize,
-    /// How many of them have no likelihood at these weights. The optimiser scores each at a fixed floor, to which
-    /// it also lifts any lower score, so it gains nothing by making a trajectory undefined.
+    /// How many are [`unscored`](Self::unscored).
     pub undefined: usize,
-    /// Whether the weights are at a maximum.
+    /// Those that have no likelihood at these weights, or no solution. They do not pull on the weights.
+    pub unscored: Vec<usize>,
+    /// Those that were left out, as their residuals are far from the others' in size.
+    pub outliers: Vec<usize>,
+    /// Those that follow another solution than most from the same start. They are scored on their own.
+    pub other_solution: Vec<usize>,
+    /// Sentences on what the model does not explain in the data, each with a likely cause.
+    pub warnings: Vec<String>,
+    /// Why the fit ended.
+    pub stop: FitStop,
+    /// Whether that is [`FitStop::Converged`].
     pub converged: bool,
     /// How many steps the optimiser took.
     pub iterations: usize,
     /// The start, and the state after every step.
     pub history: Vec<FitProgress>,
+}
+
+/// Why a fit ended. It displays as a clause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FitStop {
+    /// The weights are at a maximum.
+    Converged,
+    /// The iterations ran out first.
+    IterationLimit,
+    /// No step gains, although the gradient says that one should.
+    LineSearchFailed,
+    /// The steps do not close in on a maximum.
+    NoProgress,
+    /// The gradient vanishes, but the objective curves up in some direction.
+    Saddle,
+    /// The best value of some weights is at the end of their range. The others are fitted.
+    #[non_exhaustive]
+    Runaway {
+        /// The names of positive weights that go to zero.
+        to_zero: Vec<String>,
+        /// The names of weights whose size has no bound.
+        to_infinity: Vec<String>,
+    },
+}
+
+impl fmt::Display for FitStop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "the limit of iterations was reached",
+            Self::LineSearchFailed => {
+                "the line search failed, as no step gains what the gradient predicts; \
+                 check the gradient of a loss, or round off the game's kinks"
+            }
+            Self::NoProgress => {
+                "the steps do not close in on a maximum; start from other weights, or hold some"
+            }
+            Self::Saddle => "it is at a saddle, not a maximum; start from other weights",
+            Self::Runaway { to_zero, to_infinity } => {
+                let ends = [(to_zero, "zero"), (to_infinity, "infinity")];
+                let clauses = ends.iter().filter(|(names, _)| !names.is_empty()).map(|(names, end)| {
+                    let verb = if names.len() == 1 { "runs" } else { "run" };
+                    format!("`{}` {verb} off to {end}", names.join("`, `"))
+                });
+                let clauses = clauses.collect::<Vec<_>>().join(", and ");
+                return write!(f, "{clauses}; hold such a weight, give it a prior, or change its term");
+            }
+        })
+    }
 }
 
 /// A fit after some steps.
@@ -54,8 +115,11 @@ impl Fit {
         self.names.iter().position(|known| known == name).and_then(|index| self.weights.get(index).copied())
     }
 
-    /// A game with the fitted weights in place of those of the same name.
+    /// A game with the fitted weights in place of those of the same name. After a concave fit it has that curvature
+    /// alone, as the weights belong to it.
     pub fn apply(&self, game: &Game) -> Result<Game> {
+        let game =
+            if self.curvature == Curvature::Concave { &game.with_curvature(self.curvature) } else { game };
         let weights = game.weight_names().iter().zip(game.weights());
         game.with_weights(&weights.map(|(name, &own)| self.weight(name).unwrap_or(own)).collect::<Vec<_>>())
     }
@@ -78,15 +142,35 @@ impl fmt::Display for Fit {
             }
         }
         let end = if self.converged { "converged in" } else { "not converged after" };
+        let Self { iterations, objective, log_likelihood, curvature, trajectories, .. } = self;
         write!(
             f,
-            "{end} {} iterations; mean {} log-likelihood {:.4}",
-            self.iterations, self.objective, self.log_likelihood
+            "{end} {iterations} iterations; mean {objective} log-likelihood {log_likelihood:.4}, with {curvature} curvature"
         )?;
-        if self.undefined > 0 {
-            write!(f, "; undefined for {} of {} trajectories", self.undefined, self.trajectories)?;
+        for (what, indices) in [("undefined", &self.unscored), ("another solution", &self.other_solution)] {
+            if !indices.is_empty() {
+                write!(
+                    f,
+                    "\n{what} for {} of {trajectories} trajectories: {}",
+                    indices.len(),
+                    listed(indices)
+                )?;
+            }
         }
-        Ok(())
+        if !self.converged {
+            write!(f, "\nreason: {}", self.stop)?;
+        }
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nwarning: {warning}"))
+    }
+}
+
+/// The first few of some indices.
+pub(super) fn listed(indices: &[usize]) -> String {
+    const MOST: usize = 20;
+    let first: Vec<_> = indices.iter().take(MOST).map(usize::to_string).collect();
+    match indices.len().saturating_sub(MOST) {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
     }
 }
 

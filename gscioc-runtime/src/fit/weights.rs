@@ -1,5 +1,7 @@
 //! The weights of a fit, and the coordinates that the optimiser moves them in.
 
+use nalgebra::DVector;
+
 use super::Prior;
 use crate::error::{Result, ensure};
 use crate::game::{Game, find};
@@ -61,10 +63,6 @@ impl Weights {
         Ok(weights)
     }
 
-    pub fn starting_at(&self, start: Vec<f64>) -> Self {
-        Self { start, ..self.clone() }
-    }
-
     /// The weight of a name, or the numbers of the vector of that name.
     fn named(&self, name: &str) -> Result<Vec<usize>> {
         let in_vector =
@@ -81,17 +79,37 @@ impl Weights {
             .collect()
     }
 
-    /// The log of the prior up to a constant, whose gradient is added to `gradient`.
-    pub fn log_prior(&self, weights: &[f64], gradient: &mut [f64]) -> f64 {
-        let mut sum = 0.0;
-        for ((prior, weight), gradient) in self.priors.iter().zip(weights).zip(gradient) {
-            if let Some(Prior { mean, deviation }) = prior {
-                let standard = (weight - mean) / deviation;
+    /// Where each of a game's weights is among the free ones, unless it is held.
+    pub fn free_places(&self, game: &Game) -> Vec<Option<usize>> {
+        self.places(game).iter().map(|place| self.free.iter().position(|free| free == place)).collect()
+    }
+
+    /// The free ones among all weights.
+    pub fn of_free(&self, weights: &[f64]) -> DVector<f64> {
+        DVector::from_iterator(self.free.len(), self.free.iter().map(|&index| weights[index]))
+    }
+
+    /// All weights after a step of the free ones, in which a positive weight keeps at least a tenth of itself.
+    pub fn moved(&self, weights: &[f64], step: &DVector<f64>) -> Vec<f64> {
+        let mut weights = weights.to_vec();
+        for (&index, step) in self.free.iter().zip(step) {
+            let least = if self.positive[index] { 0.1 * weights[index] } else { f64::NEG_INFINITY };
+            weights[index] = (weights[index] + step).max(least);
+        }
+        weights
+    }
+
+    /// The log of the prior up to a constant, and its gradient by the free weights.
+    pub fn log_prior(&self, weights: &[f64]) -> (f64, DVector<f64>) {
+        let (mut sum, mut gradient) = (0.0, DVector::zeros(self.free.len()));
+        for (&index, gradient) in self.free.iter().zip(&mut gradient) {
+            if let Some(Prior { mean, deviation }) = self.priors[index] {
+                let standard = (weights[index] - mean) / deviation;
                 sum -= 0.5 * standard * standard;
-                *gradient -= standard / deviation;
+                *gradient = -standard / deviation;
             }
         }
-        sum
+        (sum, gradient)
     }
 
     /// The size by which changes of a weight are judged where it is near zero.
@@ -125,12 +143,11 @@ impl Weights {
         weights
     }
 
-    /// Turns a gradient by all weights into one by the coordinates.
-    pub fn slope(&self, weights: &[f64], gradient: &[f64]) -> Vec<f64> {
-        let slope = |&index: &usize| {
-            gradient[index]
+    /// Turns a gradient by the free weights into one by their coordinates.
+    pub fn slope(&self, weights: &[f64], gradient: &DVector<f64>) -> impl Iterator<Item = f64> {
+        self.free.iter().zip(gradient).map(|(&index, gradient)| {
+            gradient
                 * if self.positive[index] { weights[index] } else { weights[index].hypot(self.scale(index)) }
-        };
-        self.free.iter().map(slope).collect()
+        })
     }
 }

@@ -1,15 +1,19 @@
 //! How likely recorded trajectories are under a game, and the exact gradient of that by the weights.
 
 mod group;
-mod task;
+mod recordings;
+mod residuals;
+mod scorer;
 
-pub(crate) use group::tasks;
-pub(crate) use task::{Loss, Scores, Task, score_all};
+pub(crate) use group::{Group, Reference, packs};
+pub(crate) use recordings::{Policies, Recordings};
+pub(crate) use residuals::{Residuals, Whitener};
+pub(crate) use scorer::{Criterion, Loss, Scorer, Workspace};
 
 use crate::data::Trajectory;
 use crate::error::{Error, Result};
 use crate::game::Game;
-use crate::solve::SolveOptions;
+use crate::parallel;
 
 /// Which likelihood to use. The two agree on linear-quadratic games.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,7 +51,7 @@ pub struct Likelihood {
 }
 
 impl Game {
-    /// The mean log-likelihood of trajectories.
+    /// The mean log-likelihood of trajectories, with exact curvature unless [another](Self::with_curvature) is set.
     ///
     /// # Errors
     /// If one does not suit the game, or if none has a likelihood.
@@ -70,25 +74,28 @@ impl Game {
         objective: Objective,
         differentiate: bool,
     ) -> Result<Likelihood> {
-        let tasks = tasks(self, trajectories, objective, None)?;
-        let game = self.replaying();
-        let scores = score_all(tasks.iter().map(|task| (&game, task)).collect(), None, differentiate);
+        let recordings = Recordings::new(self, trajectories.iter().collect(), objective, None)?;
+        let groups = recordings.groups(self);
+        let scorer = Scorer::new(&self.replaying(), Criterion::Likelihood(recordings.scored), None);
+        let packs: Vec<_> = packs(&groups, Group::steps).collect();
+        let scores =
+            parallel::map(packs.clone(), |workspace, pack| scorer.score(pack, workspace, differentiate));
 
         let (mut sum, mut undefined) = (0.0, Vec::new());
         let mut gradient = vec![0.0; if differentiate { self.weights().len() } else { 0 }];
-        for (task, scores) in tasks.iter().zip(&scores) {
-            for lane in 0..task.len() {
+        for (pack, scores) in packs.iter().zip(&scores) {
+            for (lane, group) in pack.iter().enumerate() {
                 if scores.defined[lane] {
                     sum += scores.values[lane];
                     gradient.iter_mut().zip(&scores.gradient).for_each(|(sum, pack)| *sum += pack[lane]);
                 } else {
-                    undefined.extend_from_slice(task.members(lane));
+                    undefined.extend_from_slice(&group.members);
                 }
             }
         }
         undefined.sort_unstable();
         if undefined.len() == trajectories.len() {
-            let cause = tasks[0].explain(&game, &SolveOptions::default());
+            let cause = scorer.explain(&groups[0]);
             return Err(Error::Undefined(format!(
                 "no trajectory has a {objective} likelihood at these weights; {cause}"
             )));

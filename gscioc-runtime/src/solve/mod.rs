@@ -30,9 +30,6 @@ use crate::pass::{Engine, Single};
 /// What solving a checked scenario gives.
 pub(crate) type Outcome = std::result::Result<Solution, Box<Unsolved>>;
 
-/// Two solutions are the same if no action differs by more than this share of the largest.
-const SAME_SOLUTION: f64 = 1e-5;
-
 impl Game {
     /// Solves the game from a joint state, for a number of steps.
     ///
@@ -68,7 +65,7 @@ impl Game {
         let (mut solutions, mut failure) = (Vec::<Solution>::new(), None);
         for (index, result) in self.solve_batch(guesses, options).into_iter().enumerate() {
             match result {
-                Ok(solution) if solutions.iter().any(|known| same(known, &solution)) => {}
+                Ok(solution) if solutions.iter().any(|known| known.is_same_as(&solution)) => {}
                 Ok(solution) => solutions.push(solution),
                 Err(unsolved @ Error::Unsolved(_)) => failure = failure.or(Some(unsolved)),
                 Err(error) => return Err(error.about(format_args!("guess {index}"))),
@@ -91,15 +88,4 @@ impl Game {
             None => Ok(single.policy(0, &reference.settings)),
         }
     }
-}
-
-fn same(first: &Solution, second: &Solution) -> bool {
-    let slack = 1e3 * (first.report().tolerance + second.report().tolerance);
-    let (first, second) = (first.trajectory(), second.trajectory());
-    let actions = || first.actions().iter().flatten().zip(second.actions().iter().flatten());
-    let largest = actions().fold(0.0, |largest, (action, _)| action.abs().max(largest));
-    (first.steps(), &first.states()[0], &first.settings)
-        == (second.steps(), &second.states()[0], &second.settings)
-        && actions()
-            .all(|(a, b)| (a - b).abs() <= (SAME_SOLUTION * largest).max(slack.min(0.01 * largest)).max(1e-8))
 }

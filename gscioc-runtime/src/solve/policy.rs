@@ -58,6 +58,25 @@ impl Policy {
         &self.matrices().precisions
     }
 
+    /// A step's precisions, player after player.
+    pub(crate) fn blocks(&self, step: usize) -> &[f64] {
+        let size = self.game.plan.precision_size();
+        &self.blocks[step * size..][..size]
+    }
+
+    /// Writes a recording's action at a step, less the mean action at its state.
+    pub(crate) fn write_miss(&self, step: usize, recording: &Trajectory, miss: &mut [f64]) {
+        let states = self.game.state_size();
+        let [(state, action), (mean_state, mean_action)] = [recording, &self.reference]
+            .map(|path| path.path[step * (states + miss.len())..].split_at(states));
+        let rows = self.rows[step * miss.len() * (states + 1)..].chunks(states + 1);
+        for (index, (miss, row)) in miss.iter_mut().zip(rows).enumerate() {
+            let feedback: f64 =
+                (0..states).map(|column| row[column] * (state[column] - mean_state[column])).sum();
+            *miss = action[index] - mean_action[index] - row[states] - feedback;
+        }
+    }
+
     fn matrices(&self) -> &Matrices {
         self.matrices.get_or_init(|| {
             let plan = &*self.game.plan;

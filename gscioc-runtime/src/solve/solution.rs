@@ -6,6 +6,9 @@ use super::{Policy, Report};
 use crate::data::{Scenario, Trajectory};
 use crate::pass::Single;
 
+/// Two solutions are the same if no action differs by more than this share of the largest.
+const SAME_SOLUTION: f64 = 1e-5;
+
 /// A mean trajectory and the agents' policies around it. At step `t` and state `x`, the joint action has the mean
 /// `actions[t] + gains[t] * (x - states[t])` and the covariance `precisions[t]⁻¹`. See [`Game`](crate::Game).
 #[derive(Clone, Debug)]
@@ -53,5 +56,16 @@ impl Solution {
     /// The next scenario of a receding horizon: see [`Trajectory::shifted`].
     pub fn shifted(&self) -> Scenario {
         self.trajectory().shifted()
+    }
+
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        let slack = 1e3 * (self.report.tolerance + other.report.tolerance);
+        let (first, second) = (self.trajectory(), other.trajectory());
+        let actions = || first.actions().iter().flatten().zip(second.actions().iter().flatten());
+        let largest = actions().fold(0.0, |largest, (action, _)| action.abs().max(largest));
+        let bound = (SAME_SOLUTION * largest).max(slack.min(0.01 * largest)).max(1e-8);
+        (first.steps(), &first.states()[0], &first.settings)
+            == (second.steps(), &second.states()[0], &second.settings)
+            && actions().all(|(a, b)| (a - b).abs() <= bound)
     }
 }

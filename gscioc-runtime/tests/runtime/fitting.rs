@@ -60,10 +60,8 @@ fn a_positive_weight_stays_positive_and_comes_back_from_near_zero() {
     let game = alone(|game, ann| [near::on(ann.at, 0.0, game.param("pull", 0.5))]);
     let repelled = rollouts(&game.with_weights(&[-0.01]).unwrap(), 500);
     let fit = game.fit(&repelled).unwrap();
-    assert!(
-        fit.converged && fit.history.iter().all(|step| step.weights[0] > 0.0) && fit.weights[0] < 1e-5,
-        "{fit}"
-    );
+    assert!(fit.history.iter().all(|step| step.weights[0] > 0.0) && fit.weights[0] < 1e-5, "{fit}");
+    assert!(!fit.converged && fit.to_string().contains("`pull` runs off to zero"), "{fit}");
 
     for start in [1e-14, 1e-6, 1e6] {
         let fit = game.with_weights(&[start]).unwrap().fit(&rollouts(&game, 500)).unwrap();

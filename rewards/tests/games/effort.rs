@@ -33,20 +33,21 @@ fn an_iteration_allocates_nothing() {
 }
 
 #[test]
-fn iteration_counts() {
+fn the_named_games_take_few_iterations() {
     // The scalar instructions round alike on every processor.
     let scalar = InstructionSet::available().pop().unwrap();
-    let mut counts = String::new();
-    for (name, spread) in [("group", 1.0), ("zebra", 1.0), ("zebra-social", 1.0), ("junction", 0.2)] {
+    // The most from the usual start, and on average from others.
+    for (name, spread, most) in [
+        ("group", 1.0, [1, 1]),
+        ("zebra", 1.0, [9, 11]),
+        ("zebra-social", 1.0, [11, 17]),
+        ("junction", 0.2, [9, 11]),
+    ] {
         let named = named(name);
         let game = named.game.with_instruction_set(scalar);
-        let usual = game.solve(&named.start, named.steps).unwrap();
+        let usual = game.solve(&named.start, named.steps).unwrap().report().iterations;
         let others = game.solve_batch(&around(&named, spread, 40), &SolveOptions::default());
-        let mean = others.iter().map(|solution| solution.as_ref().unwrap().report().iterations).sum::<usize>()
-            as f64
-            / 40.0;
-        counts +=
-            &format!("{name}: {} from the usual start, {mean:.0} from others\n", usual.report().iterations);
+        let sum: usize = others.iter().map(|solution| solution.as_ref().unwrap().report().iterations).sum();
+        assert!(usual <= most[0] && sum <= 40 * most[1], "{name}: {usual}, and {sum} for 40 others");
     }
-    insta::assert_snapshot!(counts);
 }

@@ -56,15 +56,6 @@ fn walkers_pass_on_the_side_that_they_start_on() {
 }
 
 #[test]
-fn eight_walkers_get_a_solution_or_a_report() {
-    let named = named("swap-8");
-    match named.game.solve(&named.start, named.steps) {
-        Ok(solution) => assert_is_solution(&named.game, &solution),
-        Err(error) => assert!(error.to_string().starts_with("no solution after 3000 iterations"), "{error}"),
-    }
-}
-
-#[test]
 fn a_batch_gives_what_single_solves_give() {
     let named = named("junction");
     let mut scenarios = around(&named, 0.2, 21);

@@ -50,7 +50,7 @@ pub fn states(trajectory: &Trajectory) -> Vec<f64> {
 /// Checks the definition of a solution by a fresh pass, which has no regulariser.
 #[track_caller]
 pub fn assert_is_solution(game: &Game, solution: &Solution) {
-    let policy = game.policy(solution.trajectory()).unwrap();
+    let policy = game.with_curvature(solution.report().curvature).policy(solution.trajectory()).unwrap();
     assert!(policy.offsets().iter().all(|offset| offset.amax() < 1e-8));
     assert!(policy.precisions().iter().all(|precision| precision.clone().cholesky().is_some()));
 }

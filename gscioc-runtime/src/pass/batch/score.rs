@@ -11,6 +11,7 @@ use crate::lanes::{LANES, Lane, Pack, Wide, dispatch};
 use crate::pass::packs::{ZERO, add_scaled, dot, invert};
 
 /// All that a linear Gaussian policy's likelihood needs of some trajectories of one length.
+#[derive(Clone)]
 pub(crate) struct Moments {
     pub count: usize,
     /// The mean path.

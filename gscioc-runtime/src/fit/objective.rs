@@ -1,0 +1,308 @@
+//! The function that a fit maximises: the scores of the recordings that count, and the log prior.
+//!
+//! A recording's score is only piecewise smooth in the weights. It jumps where a kink is crossed, and it ends where the
+//! recording's solution does. The gradient of each piece is still an unbiased score, so the optimiser is shown the
+//! pieces joined: the value of a step is built up from each recording's change, with its jumps taken out.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::data_set::{DataSet, Scoring, Source};
+use super::outliers::Treatment;
+use super::weights::Weights;
+use crate::data::Trajectory;
+use crate::error::{Error, Result, ensure};
+use crate::game::{Curvature, Plan};
+use crate::likelihood::{Group, Reference, Scorer, packs};
+use crate::parallel;
+
+/// A recording whose score jumps by more nats than this has left its solution for another.
+const OTHER_SOLUTION: f64 = 10.0;
+/// A step is too long if it takes more than this share of the recordings off their solutions.
+const MOST_LOST: f64 = 0.25;
+/// The scatter of the recordings' gradients is taken over at least this many batches of them, if there are as many.
+const BATCHES: usize = 256;
+
+pub struct ObjectiveFunction<'a> {
+    pub weights: Weights,
+    pub data_sets: Vec<DataSet<'a>>,
+}
+
+/// The objective at some weights.
+pub struct Evaluation {
+    pub weights: Vec<f64>,
+    /// Only its changes from step to step mean anything.
+    pub value: f64,
+    /// By the free weights.
+    pub gradient: DVector<f64>,
+    prior_gradient: DVector<f64>,
+    /// For each group of each data set.
+    scores: Vec<Score>,
+}
+
+struct Score {
+    /// Summed over the members.
+    value: f64,
+    /// Of the share that counts. It is zero where the score is undefined.
+    gradient: DVector<f64>,
+    members: usize,
+    share: f64,
+    is_defined: bool,
+    /// A loss has a value without a solution, that of the best trajectory.
+    is_loss: bool,
+    solution: Option<Trajectory>,
+}
+
+impl Score {
+    fn has_value(&self) -> bool {
+        self.is_defined || self.is_loss
+    }
+}
+
+impl Evaluation {
+    /// How many recordings or scenarios have a score and a gradient.
+    pub fn defined(&self) -> usize {
+        self.scores.iter().filter(|score| score.is_defined).map(|score| score.members).sum()
+    }
+
+    /// Whether each group of each data set has them.
+    pub fn defined_groups(&self) -> impl Iterator<Item = bool> {
+        self.scores.iter().map(|score| score.is_defined)
+    }
+
+    /// The mean score, without the prior.
+    pub fn mean(&self) -> f64 {
+        let scores = || self.scores.iter().filter(|score| score.has_value());
+        scores().map(|score| score.value).sum::<f64>()
+            / scores().map(|score| score.members).sum::<usize>() as f64
+    }
+
+    /// The plain sum of the scores that count.
+    pub fn total(&self) -> f64 {
+        self.scores.iter().filter(|score| score.has_value()).map(|score| score.share * score.value).sum()
+    }
+
+    /// The gradient's change over one step, given the evaluations a step before and after this one, or either.
+    /// A score that jumps or ends on one side is judged by the other.
+    pub fn gradient_change(&self, before: Option<&Self>, after: Option<&Self>) -> Option<DVector<f64>> {
+        let sides = [before.map(|before| (before, self)), after.map(|after| (self, after))];
+        // The prior's gradient is linear.
+        let mut change =
+            sides.into_iter().flatten().next().map(|(from, to)| &to.prior_gradient - &from.prior_gradient)?;
+        for index in 0..self.scores.len() {
+            let sides = sides.map(|side| {
+                let (from, to) = side.map(|(from, to)| (&from.scores[index], &to.scores[index]))?;
+                (from.is_defined && to.is_defined).then(|| &to.gradient - &from.gradient)
+            });
+            change += match sides {
+                [Some(left), Some(right)] if (&left - &right).norm() < left.norm().min(right.norm()) => {
+                    0.5 * (left + right)
+                }
+                [Some(left), Some(right)] => {
+                    if left.norm() < right.norm() {
+                        left
+                    } else {
+                        right
+                    }
+                }
+                [Some(only), None] | [None, Some(only)] => only,
+                [None, None] => continue,
+            };
+        }
+        Some(change)
+    }
+}
+
+impl<'a> ObjectiveFunction<'a> {
+    pub fn new(sources: &[Source<'a>], weights: &Weights, scoring: Scoring<'_>) -> Result<Self> {
+        let data_set = |(index, source)| {
+            DataSet::new(source, scoring).map_err(|error| {
+                if sources.len() > 1 { error.about(format_args!("data set {index}")) } else { error }
+            })
+        };
+        let data_sets = sources.iter().enumerate().map(data_set).collect::<Result<_>>()?;
+        Ok(Self { weights: weights.clone(), data_sets })
+    }
+
+    /// Must be called before anything is solved.
+    pub fn set_curvature(&mut self, curvature: Curvature) {
+        for DataSet { scorer, .. } in &mut self.data_sets {
+            scorer.game = scorer.game.with_curvature(curvature);
+        }
+    }
+
+    pub fn is_likelihood(&self) -> bool {
+        self.data_sets.iter().all(|data_set| data_set.scorer.is_likelihood())
+    }
+
+    /// Whether a derivative that some game's passes use can jump.
+    pub fn has_kinks(&self) -> bool {
+        let kinked = |plan: &Plan| plan.has_kinks() || plan.curvature == Curvature::Concave;
+        self.data_sets.iter().any(|data_set| kinked(&data_set.scorer.game.plan))
+    }
+
+    /// Whether no outlier's pull is bounded.
+    pub fn counts_all_fully(&self) -> bool {
+        self.data_sets.iter().flat_map(|data_set| &data_set.groups).all(|group| group.share == 1.0)
+    }
+
+    /// How many recordings and scenarios there are.
+    pub fn count(&self) -> usize {
+        self.data_sets.iter().map(|data_set| data_set.count).sum()
+    }
+
+    /// Each data set's scorer at some weights, unless one of those is not finite.
+    pub fn scorers(&self, weights: &[f64]) -> Option<Vec<Scorer<'a>>> {
+        let at = |data_set: &DataSet<'a>| {
+            let mut scorer = data_set.scorer.clone();
+            let own: Vec<_> =
+                self.weights.places(&scorer.game).into_iter().map(|place| weights[place]).collect();
+            scorer.game = scorer.game.with_weights(&own).ok()?;
+            Some(scorer)
+        };
+        self.data_sets.iter().map(at).collect()
+    }
+
+    /// There is none if nothing is defined.
+    pub fn evaluate(&self, weights: Vec<f64>) -> Option<Evaluation> {
+        let groups: Vec<_> = self.data_sets.iter().map(|data_set| &data_set.groups[..]).collect();
+        let scores = self.score(&weights, &groups)?;
+        let (mut value, prior_gradient) = self.weights.log_prior(&weights);
+        let mut gradient = prior_gradient.clone();
+        for score in scores.iter().filter(|score| score.has_value()) {
+            value += score.share * score.value;
+            gradient += &score.gradient;
+        }
+        Some(Evaluation { weights, value, gradient, prior_gradient, scores })
+            .filter(|evaluation| evaluation.defined() > 0)
+    }
+
+    /// Evaluates where a fit starts, or says why that cannot be done.
+    pub fn evaluate_start(&self, weights: &[f64]) -> Result<Evaluation> {
+        let groups = self.data_sets.iter().map(|data_set| &data_set.groups[..]).collect::<Vec<_>>();
+        if let Some(evaluation) = self.evaluate(weights.to_vec()).filter(|start| start.value.is_finite()) {
+            return Ok(evaluation);
+        }
+        let scores = self.score(weights, &groups).unwrap_or_default();
+        ensure!(
+            scores.iter().all(|score| !score.is_loss || score.value.is_finite()),
+            "the loss is not finite at the starting weights"
+        );
+        let cause =
+            self.scorers(weights).map(|scorers| scorers[0].explain(&groups[0][0])).unwrap_or_default();
+        Err(Error::Undefined(format!(
+            "nothing can be scored at the starting weights, so start from others; {cause}"
+        )))
+    }
+
+    /// Evaluates after a step from `here`, with a value that continues its one. There is none if the step is too long.
+    pub fn evaluate_from(&self, here: &Evaluation, weights: Vec<f64>) -> Option<Evaluation> {
+        let mut there = self.evaluate(weights)?;
+        let step = self.weights.of_free(&there.weights) - self.weights.of_free(&here.weights);
+        let mut gain = self.weights.log_prior(&there.weights).0 - self.weights.log_prior(&here.weights).0;
+        let mut lost = 0;
+        for (before, after) in here.scores.iter().zip(&mut there.scores) {
+            let change = before.share * (after.value - before.value);
+            if before.is_loss {
+                // A loss's gradient is the user's, so its values must stand as they are.
+                gain += change;
+                continue;
+            }
+            // A smooth score that curves one way changes by between what the slopes at the two ends predict.
+            let slopes = [before.gradient.dot(&step), after.gradient.dot(&step)];
+            let smooth = change.max(slopes[0].min(slopes[1])).min(slopes[0].max(slopes[1]));
+            if after.is_defined && smooth - change < OTHER_SOLUTION * before.members as f64 {
+                gain += smooth;
+            } else {
+                // Near the end of a solution the slope has no bound, so it earns little.
+                gain += slopes[0].min(1.0);
+                there.gradient -= &after.gradient;
+                after.gradient.fill(0.0);
+                after.is_defined = false;
+                lost += after.members;
+            }
+        }
+        there.value = here.value + gain;
+        (gain.is_finite() && lost as f64 <= MOST_LOST * here.defined() as f64).then_some(there)
+    }
+
+    /// Makes later solves start from an evaluation's solutions, which keeps each recording on its own.
+    /// Recordings that have none are left out until the next selection.
+    pub fn follow(&mut self, evaluation: &mut Evaluation) {
+        let mut scores = evaluation.scores.iter_mut();
+        for data_set in &mut self.data_sets {
+            data_set.groups.retain_mut(|group| {
+                let Some(score) = scores.next() else { return false };
+                if let Some(solution) = score.solution.take().filter(|_| score.is_defined) {
+                    group.reference = Reference::Solution(solution.scenario());
+                }
+                score.has_value()
+            });
+        }
+        evaluation.scores.retain(Score::has_value);
+    }
+
+    /// Chooses anew which recordings count, and on which solutions. `None` if that leaves nothing, and then it is undone.
+    pub fn select(&mut self, weights: &[f64], treatment: Treatment) -> Option<Evaluation> {
+        let (scorers, before) = (self.scorers(weights)?, self.data_sets.clone());
+        self.data_sets
+            .iter_mut()
+            .zip(&scorers)
+            .for_each(|(data_set, scorer)| data_set.select(scorer, treatment));
+        let evaluation = self.evaluate(weights.to_vec());
+        if evaluation.is_none() {
+            self.data_sets = before;
+        }
+        evaluation
+    }
+
+    /// An estimate of the gradient's covariance from its scatter over the recordings, and from how many batches.
+    pub fn gradient_covariance(&self, here: &Evaluation) -> (DMatrix<f64>, usize) {
+        let size = here.defined().div_ceil(BATCHES);
+        let batches: Vec<_> = self.data_sets.iter().map(|data_set| data_set.in_batches(size)).collect();
+        let mut scores = self
+            .score(&here.weights, &batches.iter().map(Vec::as_slice).collect::<Vec<_>>())
+            .unwrap_or_default();
+        scores.retain(|score| score.is_defined);
+        let members: usize = scores.iter().map(|score| score.members).sum();
+        let total = scores.iter().fold(&here.gradient * 0.0, |sum, score| sum + &score.gradient);
+        let mut covariance = DMatrix::zeros(total.len(), total.len());
+        for score in &scores {
+            let deviation = &score.gradient - &total * (score.members as f64 / members as f64);
+            covariance.ger(1.0, &deviation, &deviation, 1.0);
+        }
+        (covariance, scores.len())
+    }
+
+    /// Scores some groups of each data set, on all cores.
+    fn score(&self, weights: &[f64], groups: &[&[Group<'_>]]) -> Option<Vec<Score>> {
+        let scorers = self.scorers(weights)?;
+        let targets: Vec<_> = scorers.iter().map(|scorer| self.weights.free_places(&scorer.game)).collect();
+        let jobs = groups
+            .iter()
+            .enumerate()
+            .flat_map(|(set, groups)| packs(groups, Group::steps).map(move |pack| (set, pack)));
+        let scores = parallel::map(jobs.collect(), |workspace, (set, pack): (usize, &[Group<'_>])| {
+            let scores = scorers[set].score(pack, workspace, true);
+            let mut solutions = scores.solutions.into_iter();
+            let score = |(lane, group): (usize, &Group<'_>)| {
+                let mut gradient = DVector::zeros(self.weights.free.len());
+                for (target, pack) in
+                    targets[set].iter().zip(&scores.gradient).filter(|_| scores.defined[lane])
+                {
+                    target.iter().for_each(|&own| gradient[own] = group.share * pack[lane]);
+                }
+                Score {
+                    value: scores.values[lane],
+                    gradient,
+                    members: group.members.len(),
+                    share: group.share,
+                    is_defined: scores.defined[lane],
+                    is_loss: !scorers[set].is_likelihood(),
+                    solution: solutions.next(),
+                }
+            };
+            pack.iter().enumerate().map(score).collect::<Vec<_>>()
+        });
+        Some(scores.into_iter().flatten().collect())
+    }
+}

@@ -1,0 +1,55 @@
+//! Telling gross outliers by the size of their whitened residuals.
+//!
+//! Under a right model the sum of a recording's squared residuals is χ², and its cube root is nearly normal (Wilson
+//! and Hilferty, 1931). Before the weights are right, or if the model is not, the sums have another scale and a wider
+//! spread. So both are taken from the bulk of the recordings, by medians.
+
+use crate::likelihood::Residuals;
+
+/// An outlier is this many standard deviations from the bulk. One clean recording in two million is.
+const DEVIATIONS: f64 = 5.0;
+/// The median absolute value of a standard normal number.
+pub const NORMAL_MEDIAN: f64 = 0.6745;
+/// Fewer recordings than this have no bulk to speak of.
+const FEWEST: usize = 8;
+
+/// What becomes of outliers.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Treatment {
+    /// They pull no harder than a recording at the threshold. This is for rough weights, at which the only recordings
+    /// that tell of some weight may all look like outliers.
+    Bound,
+    Reject,
+}
+
+/// The share of each recording's score that is to count, unless it has no likelihood.
+pub fn shares(residuals: &[Option<&Residuals>], treatment: Treatment) -> Vec<Option<f64>> {
+    let scored = || residuals.iter().flatten();
+    // The cube root of the mean square over its median under the model, and the standard deviation of that.
+    let root = |one: &Residuals| {
+        let variance = 2.0 / (9.0 * one.whitened.len() as f64);
+        (
+            (one.chi_square / one.whitened.len() as f64).cbrt() / (1.0 - variance),
+            variance.sqrt() / (1.0 - variance),
+        )
+    };
+    let scale = median(scored().map(|one| root(one).0));
+    if scored().count() < FEWEST || scale == 0.0 {
+        return residuals.iter().map(|one| one.map(|_| 1.0)).collect();
+    }
+    let distance = |one: &Residuals| (root(one).0 / scale - 1.0).abs() / root(one).1;
+    let threshold = DEVIATIONS * (median(scored().map(|one| distance(one))) / NORMAL_MEDIAN).max(1.0);
+    let share = |one: &Residuals| match treatment {
+        _ if distance(one) <= threshold => 1.0,
+        Treatment::Bound => (scale * (1.0 + threshold * root(one).1) / root(one).0).powi(3).min(1.0),
+        Treatment::Reject => 0.0,
+    };
+    residuals.iter().map(|one| one.map(share)).collect()
+}
+
+/// Zero if there are no numbers.
+fn median(numbers: impl Iterator<Item = f64>) -> f64 {
+    let mut numbers: Vec<_> = numbers.collect();
+    let middle = numbers.len() / 2;
+    if numbers.is_empty() { 0.0 } else { *numbers.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

@@ -1,0 +1,69 @@
+//! How far recorded actions are from a policy's mean, in its standard deviations.
+
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+
+use crate::data::Trajectory;
+use crate::solve::Policy;
+
+/// The whitened residuals of one recording. Under a right model they are independent and standard normal.
+#[derive(Clone)]
+pub(crate) struct Residuals {
+    /// Step by step, for each scored action number.
+    pub whitened: Vec<f64>,
+    /// The sum of their squares.
+    pub chi_square: f64,
+    pub log_density: f64,
+}
+
+/// A policy, with what it takes to whiten.
+pub(crate) struct Whitener {
+    pub policy: Policy,
+    /// The actions of each scored player.
+    players: Vec<Range<usize>>,
+    /// For each step and such player, the precision's Cholesky factor.
+    factors: Vec<DMatrix<f64>>,
+    /// The log density at the mean.
+    peak: f64,
+}
+
+impl Whitener {
+    /// `scored` is by player. There is none unless those players' precisions are positive definite.
+    pub fn new(policy: Policy, scored: &[bool]) -> Option<Self> {
+        let players = || policy.game.plan.tight.players.iter().zip(scored).filter(|(_, scored)| **scored);
+        let (mut factors, mut peak) = (Vec::new(), 0.0);
+        for step in 0..policy.trajectory().steps() {
+            for (player, _) in players() {
+                let (size, block) = (player.actions.len(), &policy.blocks(step)[player.precision.clone()]);
+                let factor = DMatrix::from_column_slice(size, size, block).cholesky()?;
+                peak += 0.5 * (factor.ln_determinant() - size as f64 * TAU.ln());
+                factors.push(factor.unpack_dirty());
+            }
+        }
+        let players = players().map(|(player, _)| player.actions.clone()).collect();
+        Some(Self { policy, players, factors, peak })
+    }
+
+    /// Of a recording with the policy's sizes, unless they overflow.
+    pub fn residuals(&self, recording: &Trajectory) -> Option<Residuals> {
+        let mut whitened = Vec::new();
+        let mut miss = vec![0.0; recording.action_size];
+        for (step, factors) in self.factors.chunks(self.players.len()).enumerate() {
+            self.policy.write_miss(step, recording, &mut miss);
+            for (actions, factor) in self.players.iter().zip(factors) {
+                let below = |column: usize| column..actions.len();
+                whitened.extend((0..actions.len()).map(|column| {
+                    below(column).map(|row| factor[(row, column)] * miss[actions.start + row]).sum::<f64>()
+                }));
+            }
+        }
+        let chi_square: f64 = whitened.iter().map(|residual| residual * residual).sum();
+        chi_square.is_finite().then_some(Residuals {
+            whitened,
+            chi_square,
+            log_density: self.peak - 0.5 * chi_square,
+        })
+    }
+}
