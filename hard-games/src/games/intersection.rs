@@ -1,0 +1,114 @@
+//! Two cars and a walker at an intersection, with the numbers of the example of ilqgames (Fridovich-Keil et al., 2020).
+//! Steering is nearly free, the horizon is 100 steps, and lanes and penalties have kinks.
+
+use std::f64::consts::FRAC_PI_2;
+
+use gscioc_runtime::prelude::*;
+
+use super::VALID;
+use crate::Case;
+
+const PERIOD: f64 = 0.1;
+const LEFT_TURN: [[f64; 2]; 7] =
+    [[-10.0, 1000.0], [-10.0, 18.0], [-9.5, 15.0], [-9.0, 14.0], [-7.0, 12.5], [-4.0, 12.0], [1000.0, 12.0]];
+
+/// The state is x, y, heading, speed, the wheels' angle and acceleration.
+#[dynamics]
+fn bicycle(#[state] state: Vector6<f64>, #[action] controls: Vector2<f64>) -> Vector6<f64> {
+    let rate = |s: Vector6<f64>| {
+        Vector6::new(
+            s[3] * s[2].cos(),
+            s[3] * s[2].sin(),
+            0.25 * s[3] * s[4].tan(),
+            s[5],
+            controls.x,
+            controls.y,
+        )
+    };
+    let first = rate(state);
+    let second = rate(state + 0.5 * PERIOD * first);
+    let third = rate(state + 0.5 * PERIOD * second);
+    let fourth = rate(state + PERIOD * third);
+    state + PERIOD / 6.0 * (first + fourth + 2.0 * (second + third))
+}
+
+/// The state is x, y, heading and speed.
+#[dynamics]
+fn unicycle(#[state] state: Vector4<f64>, #[action] controls: Vector2<f64>) -> Vector4<f64> {
+    let rate = |s: Vector4<f64>| Vector4::new(s[3] * s[2].cos(), s[3] * s[2].sin(), controls.x, controls.y);
+    let middle = rate(state + 0.5 * PERIOD * rate(state));
+    state + PERIOD / 6.0 * (rate(state) + 4.0 * middle + rate(state + PERIOD * middle))
+}
+
+#[reward]
+fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
+    let mut squared = 1e12;
+    for corner in 0..6 {
+        let from = Vector2::new(lane[2 * corner], lane[2 * corner + 1]);
+        let (along, me) =
+            (Vector2::new(lane[2 * corner + 2], lane[2 * corner + 3]) - from, Vector2::new(x, y) - from);
+        squared = (me - (me.dot(&along) / along.norm_squared()).clamp(0.0, 1.0) * along)
+            .norm_squared()
+            .min(squared);
+    }
+    -12.5 * squared - 50.0 * (squared.max(6.25).sqrt() - 2.5).powi(2)
+}
+
+#[reward]
+fn cruise(#[state] speed: f64, #[action] controls: Vector2<f64>, usual: f64, limit: f64) -> f64 {
+    let excess = speed - speed.clamp(1.0, limit);
+    -50.0 * (speed - usual).powi(2) - 50.0 * excess * excess - 0.05 * controls.norm_squared()
+}
+
+#[reward]
+fn keep_clear(#[state] x: f64, #[state] y: f64, #[state] other_x: f64, #[state] other_y: f64) -> f64 {
+    -5.0 * (6.0 - (x - other_x).hypot(y - other_y)).max(0.0).powi(2)
+}
+
+fn polyline(corner: impl Fn(usize) -> [f64; 2]) -> [f64; 14] {
+    std::array::from_fn(|index| corner(index / 2)[index % 2])
+}
+
+/// One car goes north, and the other turns left across its way.
+pub fn intersection() -> Case {
+    let mut game = Game::builder();
+    let (north, turning) = (game.agent("north", bicycle::with()), game.agent("turning", bicycle::with()));
+    let walker = game.agent("walker", unicycle::with());
+    let far = |corner: usize| 1000.0 * (corner as f64 / 3.0 - 1.0);
+    let places = [
+        [0, 1].map(|axis| north.state.get(axis)),
+        [0, 1].map(|axis| turning.state.get(axis)),
+        [0, 1].map(|axis| walker.state.get(axis)),
+    ];
+    let terms = |me: usize, lane| {
+        let ([x, y], others) = (places[me], [1, 2].map(|turn| places[(me + turn) % 3]));
+        others
+            .map(|[other_x, other_y]| keep_clear::on(x, y, other_x, other_y))
+            .into_iter()
+            .chain([follow::on(x, y, lane)])
+    };
+    terms(0, polyline(|corner| [-2.0, far(corner)])).for_each(|term| game.reward(north, term));
+    terms(1, polyline(|corner| LEFT_TURN[corner])).for_each(|term| game.reward(turning, term));
+    terms(2, polyline(|corner| [far(corner), 16.0])).for_each(|term| game.reward(walker, term));
+    game.reward(north, cruise::on(north.state.get(3), north.controls, 8.0, 12.0));
+    game.reward(turning, cruise::on(turning.state.get(3), turning.controls, 5.0, 12.0));
+    game.reward(walker, cruise::on(walker.state.get(3), walker.controls, 1.5, 2.0));
+    let start = [
+        &[-2.0, -30.0, FRAC_PI_2, 4.0, 0.0, 0.0][..],
+        &[-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0],
+        &[-11.0, 16.0, 0.0, 1.25],
+    ];
+    let spread =
+        [&[1.0, 1.0, 0.05, 0.4, 0.0, 0.0][..], &[1.0, 1.0, 0.05, 0.3, 0.0, 0.0], &[1.0, 1.0, 0.05, 0.125]];
+    Case::around(game.build().expect(VALID), &start.concat(), &spread.concat(), 100)
+}
+
+/// The turning car alone.
+pub fn one_car() -> Case {
+    let mut game = Game::builder();
+    let car = game.agent("car", bicycle::with());
+    game.reward(car, follow::on(car.state.get(0), car.state.get(1), polyline(|corner| LEFT_TURN[corner])));
+    game.reward(car, cruise::on(car.state.get(3), car.controls, 5.0, 12.0));
+    let start = [-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0];
+    Case::around(game.build().expect(VALID), &start, &[1.0, 1.0, 0.05, 0.3, 0.0, 0.0], 100)
+}

@@ -1,0 +1,34 @@
+//! The games, each with its scenarios.
+
+mod arms;
+mod crossing;
+mod doorway;
+mod drones;
+mod intersection;
+mod market;
+mod race;
+mod ramp;
+
+pub use arms::arms;
+pub use crossing::{Crossing, crossing};
+pub use doorway::doorway;
+pub use drones::drones;
+pub use intersection::{intersection, one_car};
+pub use market::market;
+pub use race::race;
+pub use ramp::{Penalties, ramp};
+
+use crate::Case;
+
+/// Those whose weights are fitted too, with their names.
+pub fn with_weights() -> [(&'static str, Case); 5] {
+    [("doorway", doorway()), ("race", race()), ("drones", drones()), ("arms", arms()), ("market", market())]
+}
+
+/// A named game, with each number of its start moved by up to `spread`.
+pub fn named(name: &str, spread: f64) -> Case {
+    let named = gscioc_rewards::games::by_name(name).expect("it is one of the named games");
+    Case::around(named.game, &named.start, &[spread], named.steps)
+}
+
+const VALID: &str = "the game is declared rightly";

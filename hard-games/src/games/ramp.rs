@@ -1,0 +1,86 @@
+//! Three model cars merge at a ramp, with stiff penalties in place of constraints.
+
+use gscioc_runtime::prelude::*;
+
+use super::VALID;
+use crate::Case;
+
+const PERIOD: f64 = 0.15;
+
+#[dynamics]
+fn car(
+    #[state] at: Vector2<f64>,
+    #[state] heading: f64,
+    #[state] speed: f64,
+    #[action] controls: Vector2<f64>,
+) -> (Vector2<f64>, f64, f64) {
+    let change = PERIOD * controls;
+    let (mean_heading, mean_speed) = (heading + 0.5 * change.x, speed + 0.5 * change.y);
+    let direction = Vector2::new(mean_heading.cos(), mean_heading.sin());
+    (at + PERIOD * mean_speed * direction, heading + change.x, speed + change.y)
+}
+
+#[reward]
+fn keep_lane(
+    #[state] at: Vector2<f64>,
+    #[state] heading: f64,
+    #[state] speed: f64,
+    #[action] controls: Vector2<f64>,
+    usual: f64,
+) -> f64 {
+    -0.5 * (Vector3::new(at.y + 0.05, heading, speed - usual).norm_squared() + 0.1 * controls.norm_squared())
+}
+
+#[reward]
+fn within_bounds(#[action] control: f64, bound: f64, width: f64) -> f64 {
+    let excess = |x: f64| if width > 0.0 { width * softplus(x / width) } else { x.max(0.0) };
+    -excess(control - bound).powi(2) - excess(-bound - control).powi(2)
+}
+
+#[reward]
+fn on_the_road(#[state] at: Vector2<f64>, width: f64) -> f64 {
+    let excess = |x: f64, width: f64| if width > 0.0 { width * softplus(x / width) } else { x.max(0.0) };
+    let right_edge = -0.13 - 0.268 * excess(-0.1 - at.x, if width > 0.0 { 0.05 } else { 0.0 });
+    -excess(at.y - 0.13, width).powi(2) - excess(right_edge - at.y, width).powi(2)
+}
+
+#[reward]
+fn apart(#[state] me: Vector2<f64>, #[state] other: Vector2<f64>, width: f64) -> f64 {
+    let overlap = 0.16 - (me - other).norm();
+    -(if width > 0.0 { width * softplus(overlap / width) } else { overlap.max(0.0) }).powi(2)
+}
+
+/// A setting of the ramp's penalties.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalties {
+    /// Those on the actions' bounds, on the road's edges and on the cars' distance.
+    pub weights: [f64; 3],
+    /// Over which their corners are rounded off. It may be zero.
+    pub width: f64,
+}
+
+impl Penalties {
+    /// Each penalty alone and all together, at three widths and at weights from 1 to 10,000.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let kinds = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0], [1.0; 3]].into_iter();
+        let weights = kinds.flat_map(|kind| (0..5).map(move |power| kind.map(|on| on * 10_f64.powi(power))));
+        weights.flat_map(|weights| [0.0, 0.003, 0.01].map(|width| Self { weights, width }))
+    }
+}
+
+/// With each number of the start moved by up to `spread`.
+pub fn ramp(Penalties { weights: [bounds, edges, distance], width }: Penalties, spread: f64) -> Case {
+    let mut game = Game::builder();
+    let cars = ["leader", "follower", "merger"].map(|name| game.agent(name, car::with()));
+    for (index, (me, usual)) in cars.into_iter().zip([0.6, 0.7, 0.7]).enumerate() {
+        game.reward(me, keep_lane::on(me.at, me.heading, me.speed, me.controls, usual));
+        game.reward(me, within_bounds::on(me.controls.get(0), 0.3, width).scaled(bounds));
+        game.reward(me, within_bounds::on(me.controls.get(1), 0.1, width).scaled(bounds));
+        game.reward(me, on_the_road::on(me.at, width).scaled(edges));
+        for turn in [1, 2] {
+            game.reward(me, apart::on(me.at, cars[(index + turn) % 3].at, width).scaled(distance));
+        }
+    }
+    let start = [[-0.7, -0.05, 0.0, 0.6], [-1.05, -0.05, 0.0, 0.6], [-0.9, -0.3, 15_f64.to_radians(), 0.63]];
+    Case::around(game.build().expect(VALID), start.as_flattened(), &[spread], 20)
+}
