@@ -6,7 +6,7 @@ use gscioc_runtime::{Fit, Game, Solution};
 use crate::Case;
 
 /// The steps of the differences, in standard deviations of the actions.
-const SLOPE_STEP: f64 = 1e-5;
+const SLOPE_STEP: f64 = 1e-7;
 const CURVATURE_STEP: f64 = 1e-2;
 
 /// One agent's whole reward as a function of changes to its own actions, while everyone keeps their feedback.

@@ -1,18 +1,16 @@
 //! Putting together what a fit reports.
 
-use std::sync::Arc;
-
-use super::assignment::Assigned;
 use super::information::Information;
 use super::optimiser::{End, Optimiser, SETTLED};
-use super::outcome::listed;
 use super::{Fit, FitStop, model_check};
-use crate::likelihood::{Objective, Recordings};
+use crate::likelihood::Objective;
 
-/// A weight that changes nothing where it ended has run off, if it came there by this factor…
+/// A weight that nothing holds where it ended has run off, if it came there by this factor…
 const FAR: f64 = 10.0;
-/// …and any other without a standard error has by this one, which units seldom account for.
-const VERY_FAR: f64 = 1e6;
+/// …and one whose standard error is missing or larger than itself has, if it grew by this one.
+const VERY_FAR: f64 = 1e4;
+/// This share of outliers does not speak against a model: a recording may follow a solution that no guess leads to.
+const STRAY: f64 = 0.01;
 
 pub fn conclude(
     optimiser: Optimiser<'_>,
@@ -36,6 +34,7 @@ pub fn conclude(
         unscored: Vec::new(),
         outliers: Vec::new(),
         other_solution: Vec::new(),
+        misplaced: function.data_sets.iter().map(|data_set| data_set.misplaced).sum(),
         warnings: Vec::new(),
         converged: stop == FitStop::Converged,
         stop,
@@ -53,38 +52,45 @@ pub fn conclude(
     let (mut first, mut defined) = (0, here.defined_groups());
     let scorers = function.scorers(&here.weights).unwrap_or_default();
     for (number, (data_set, scorer)) in function.data_sets.iter().zip(&scorers).enumerate() {
+        let outliers = data_set.unexplained_outliers(scorer);
         let mut has_score = vec![false; data_set.count];
         let groups = data_set.groups.iter().zip(&mut defined).filter(|(_, is_defined)| *is_defined);
         groups
             .flat_map(|(group, _)| &group.members)
-            .chain(&data_set.outliers)
+            .chain(&outliers)
             .for_each(|&index| has_score[index] = true);
         fit.unscored
             .extend((0..data_set.count).filter(|&index| !has_score[index]).map(|index| first + index));
-        fit.outliers.extend(data_set.outliers.iter().map(|index| first + index));
-        if let Some(recordings) = &data_set.recordings {
-            let assigned = data_set.inspect(scorer);
-            fit.other_solution
-                .extend(on_other_solutions(recordings, &assigned).into_iter().map(|index| first + index));
-            // Short of a maximum, the residuals show the weights' error rather than the model's.
-            if end != End::IterationLimit {
-                let residuals: Vec<_> =
-                    assigned.iter().flatten().map(|one| &one.residuals.whitened[..]).collect();
-                let place = if scorers.len() > 1 { format!("Data set {number}: ") } else { String::new() };
-                let warnings = model_check::check(&scorer.game, &recordings.scored, &residuals);
-                fit.warnings.extend(warnings.into_iter().map(|warning| format!("{place}{warning}")));
-            }
+        fit.outliers.extend(outliers.iter().map(|index| first + index));
+        fit.other_solution.extend(
+            data_set.on_other_solution.iter().filter(|&&index| has_score[index]).map(|index| first + index),
+        );
+        // Short of a maximum, the residuals show the weights' error rather than the model's.
+        if let Some(recordings) = data_set.recordings.as_ref().filter(|_| end != End::IterationLimit) {
+            let residuals = data_set.residuals(scorer);
+            let whitened: Vec<_> = residuals.iter().flatten().map(|one| &one.whitened[..]).collect();
+            let place = if scorers.len() > 1 { format!("Data set {number}: ") } else { String::new() };
+            let warnings = model_check::check(&scorer.game, &recordings.scored, &whitened);
+            fit.warnings.extend(warnings.into_iter().map(|warning| format!("{place}{warning}")));
         }
         first += data_set.count;
     }
     fit.undefined = fit.unscored.len();
-    if !fit.outliers.is_empty() {
+    if 2 * fit.undefined > fit.trajectories {
+        fit.warnings.push(format!(
+            "Only {} of {} trajectories have a score, so the weights speak for those alone: the game probably has no \
+             {} solution near the others.",
+            fit.trajectories - fit.undefined,
+            fit.trajectories,
+            fit.curvature
+        ));
+    }
+    if fit.outliers.len() as f64 > STRAY * fit.trajectories as f64 {
         fit.warnings.push(format!(
             "The fit leaves out {} of {} trajectories as outliers, which are probably tracking errors or behaviour \
-             that the model lacks: {}.",
+             that the model lacks.",
             fit.outliers.len(),
-            fit.trajectories,
-            listed(&fit.outliers)
+            fit.trajectories
         ));
     }
     fit
@@ -95,7 +101,7 @@ fn stop(optimiser: &Optimiser<'_>, end: End, information: Option<&Information>) 
     match end {
         End::IterationLimit => FitStop::IterationLimit,
         _ if !to_zero.is_empty() || !to_infinity.is_empty() => FitStop::Runaway { to_zero, to_infinity },
-        End::Stationary if information.is_some_and(Information::is_concave) => FitStop::Converged,
+        End::Stationary if information.is_none_or(Information::is_concave) => FitStop::Converged,
         End::Stationary => FitStop::Saddle,
         End::LineSearchFailed => FitStop::LineSearchFailed,
         End::NoProgress => FitStop::NoProgress,
@@ -116,37 +122,31 @@ fn runaways(
     for (own, &index) in weights.free.iter().enumerate() {
         let value = here.weights[index];
         let growth = value.abs() / weights.scale(index);
-        let has_gone = |factor: f64| growth > factor || (weights.positive[index] && growth < 1.0 / factor);
-        let is_silent = information.is_some_and(|information| information.silent.contains(&own));
-        let has_error = errors.as_ref().is_some_and(|errors| errors[own].is_some());
+        let has_gone = growth > FAR || (weights.positive[index] && growth < 1.0 / FAR);
+        let is_unbounded = || match information {
+            Some(information) => information.silent.contains(&own),
+            None => end == End::Stationary && gains_further_out(optimiser, own, growth > 1.0),
+        };
+        let is_known =
+            errors.as_ref().and_then(|errors| errors[own]).is_some_and(|error| error < value.abs());
         // On the way to an asymptote Newton's step gains ever less, but it does not shrink.
         let goes_on = newton
             .as_ref()
             .is_some_and(|newton| newton.change[own] * value.signum() >= SETTLED && growth > FAR);
         if stationary.is_some_and(|information| information.at_zero.contains(&own)) {
             to_zero.push(weights.names[index].clone());
-        } else if goes_on || (is_silent && has_gone(FAR)) || (!has_error && has_gone(VERY_FAR)) {
+        } else if goes_on || (has_gone && is_unbounded()) || (!is_known && growth > VERY_FAR) {
             if growth > 1.0 { &mut to_infinity } else { &mut to_zero }.push(weights.names[index].clone());
         }
     }
     (to_zero, to_infinity)
 }
 
-/// The recordings that are not on the solution that most of their pool is on.
-fn on_other_solutions(recordings: &Recordings<'_>, assigned: &[Option<Assigned>]) -> Vec<usize> {
-    let mut others = Vec::new();
-    for pool in &recordings.pools {
-        let solutions = pool.iter().filter_map(|&index| Some((index, &assigned[index].as_ref()?.reference)));
-        let mut followers: Vec<(&Arc<_>, Vec<usize>)> = Vec::new();
-        for (index, solution) in solutions {
-            match followers.iter_mut().find(|(known, _)| Arc::ptr_eq(known, solution)) {
-                Some((_, members)) => members.push(index),
-                None => followers.push((solution, vec![index])),
-            }
-        }
-        followers.sort_by_key(|(_, members)| std::cmp::Reverse(members.len()));
-        others.extend(followers.into_iter().skip(1).flat_map(|(_, members)| members));
-    }
-    others.sort_unstable();
-    others
+/// Whether the objective has not turned down where a free weight is much larger, or much smaller.
+fn gains_further_out(optimiser: &Optimiser<'_>, own: usize, grows: bool) -> bool {
+    let (index, mut weights) = (optimiser.objective.weights.free[own], optimiser.here.weights.clone());
+    let before = weights[index];
+    weights[index] *= if grows { FAR } else { 1.0 / FAR };
+    let change = weights[index] - before;
+    optimiser.objective.evaluate(weights).is_some_and(|there| there.gradient[own] * change >= 0.0)
 }

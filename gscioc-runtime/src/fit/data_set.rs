@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use super::assignment::{self, Assigned};
+use super::assignment::{self, Search};
 use super::outliers::{self, Treatment};
 use crate::data::{Scenario, Trajectory};
 use crate::error::{Result, ensure};
 use crate::game::{Curvature, Game};
-use crate::likelihood::{Criterion, Group, Loss, Objective, Recordings, Reference, Scorer};
+use crate::likelihood::{
+    Criterion, Group, Loss, Objective, Policies, Recordings, Reference, Residuals, Scorer,
+};
 use crate::pass::Batch;
 use crate::solve::SolveOptions;
 
@@ -49,6 +51,10 @@ pub struct DataSet<'a> {
     pub recordings: Option<Arc<Recordings<'a>>>,
     /// Those that the last selection left out, although they have a likelihood.
     pub outliers: Vec<usize>,
+    /// Those that it put on another solution than the usual one.
+    pub on_other_solution: Vec<usize>,
+    /// How many it is expected to have put on a wrong one.
+    pub misplaced: f64,
 }
 
 impl<'a> DataSet<'a> {
@@ -71,17 +77,24 @@ impl<'a> DataSet<'a> {
             groups,
             recordings,
             outliers: Vec::new(),
+            on_other_solution: Vec::new(),
+            misplaced: 0.0,
         })
     }
 
     /// Puts each recording on the solution that explains it best, and groups them anew, with outliers apart.
     /// `scorer` has the current weights.
-    pub fn select(&mut self, scorer: &Scorer<'_>, treatment: Treatment) {
+    pub fn select(&mut self, scorer: &Scorer<'_>, search: Search, treatment: Treatment) {
         let Some(recordings) = &self.recordings else { return };
-        let assigned = assignment::assign(scorer, recordings, &self.groups, true);
+        let assigned = assignment::assign(scorer, recordings, &self.groups, search);
         let residuals: Vec<_> = assigned.iter().map(|one| one.as_ref().map(|one| &one.residuals)).collect();
         let shares = outliers::shares(&residuals, treatment);
         self.outliers = (0..self.count).filter(|&index| shares[index] == Some(0.0)).collect();
+        let is_on_other_solution = |&index: &usize| {
+            shares[index] > Some(0.0) && assigned[index].as_ref().is_some_and(|one| one.is_on_other_solution)
+        };
+        self.on_other_solution = (0..self.count).filter(is_on_other_solution).collect();
+        self.misplaced = assigned.iter().flatten().map(|one| one.doubt).sum();
 
         let solution = |index: usize| assigned[index].as_ref().map(|one| &one.reference);
         self.groups.clear();
@@ -101,14 +114,31 @@ impl<'a> DataSet<'a> {
     }
 
     /// By recording: the residuals of those that count, on the solutions that they have.
-    pub fn inspect(&self, scorer: &Scorer<'_>) -> Vec<Option<Assigned>> {
+    pub fn residuals(&self, scorer: &Scorer<'_>) -> Vec<Option<Residuals>> {
         let Some(recordings) = &self.recordings else { return Vec::new() };
-        let mut all = assignment::assign(scorer, recordings, &self.groups, false);
+        let mut all = assignment::assign(scorer, recordings, &self.groups, Search::None);
         let mut counted = vec![None; self.count];
         for &index in self.groups.iter().flat_map(|group| &group.members) {
-            counted[index] = all[index].take();
+            counted[index] = all[index].take().map(|one| one.residuals);
         }
         counted
+    }
+
+    /// The outliers, but for those that follow a concave solution in an exact fit, as the rollouts of a default solve
+    /// may. Those merely have no exact solution of their own.
+    pub fn unexplained_outliers(&self, scorer: &Scorer<'_>) -> Vec<usize> {
+        let is_exact = scorer.game.plan.curvature == Curvature::Exact;
+        let Some(recordings) =
+            self.recordings.as_ref().filter(|all| is_exact && all.policies == Policies::Solved)
+        else {
+            return self.outliers.clone();
+        };
+        let apart = recordings.apart(&self.outliers);
+        let concave = Scorer { game: scorer.game.with_curvature(Curvature::Concave), ..scorer.clone() };
+        let assigned = assignment::assign(&concave, &apart, &[], Search::Again);
+        let is_explained =
+            |&index: &usize| assigned[index].as_ref().is_some_and(|one| outliers::is_likely(&one.residuals));
+        self.outliers.iter().copied().filter(|index| !is_explained(index)).collect()
     }
 
     /// The same recordings, in groups of at most `size`.

@@ -8,6 +8,8 @@ use super::weights::Weights;
 /// The relative step of the differences of the gradient: for a likelihood, and for a loss, whose solves are rougher.
 const STEP: f64 = 1e-4;
 const LOSS_STEP: f64 = 1e-2;
+/// Nor is a step longer than this share of the standard error that its weight would have alone.
+const MOST_ERRORS: f64 = 0.003;
 /// A weight says nothing if changing it by its own size changes the log-likelihood by less, for each trajectory.
 const NO_EFFECT: f64 = 1e-10;
 /// By how much, and how often, the size of a weight with a slope but no effect is raised: it may only be tiny.
@@ -47,7 +49,14 @@ pub struct Newton {
 impl Information {
     /// `None` if the weights beside these cannot be scored.
     pub fn at(objective: &ObjectiveFunction<'_>, here: &Evaluation) -> Option<Self> {
-        let (weights, hessian) = (&objective.weights, Hessian::at(objective, here)?);
+        let (weights, scatter) = (&objective.weights, objective.gradient_covariance(here));
+        // Forward differences cost half as much. They will do where no gradient jumps and no weights are nearly tied.
+        let is_easy = objective.is_likelihood() && !objective.has_kinks() && is_well_conditioned(&scatter.0);
+        let forward = is_easy.then(|| Hessian::at(objective, here, &scatter.0, false)).flatten();
+        let hessian = match forward.filter(|hessian| is_well_conditioned(&hessian.negated)) {
+            Some(hessian) => hessian,
+            None => Hessian::at(objective, here, &scatter.0, true)?,
+        };
         let values = weights.of_free(&here.weights);
         let (told, silent): (Vec<_>, Vec<_>) = (0..values.len()).partition(|&own| hessian.tells(own));
         // Even at the same slope all the way, going to zero would gain little; and the slope does not ease before.
@@ -55,7 +64,7 @@ impl Information {
             let slope = -here.gradient[own];
             weights.positive[weights.free[own]]
                 && (0.0..1.0).contains(&(slope * values[own]))
-                && values[own] * hessian.negated[(own, own)] < slope
+                && values[own] * hessian.negated[(own, own)].abs() < slope
         };
         let (at_zero, inside): (Vec<_>, Vec<_>) = told.iter().copied().partition(is_at_zero);
         Some(Self {
@@ -64,7 +73,7 @@ impl Information {
             interior: Spectrum::of(&hessian, &inside),
             whole: Some(Spectrum::of(&hessian, &told)).filter(|whole| whole.is_concave),
             sizes: hessian.sizes,
-            scatter: objective.gradient_covariance(here),
+            scatter,
         })
     }
 
@@ -120,7 +129,12 @@ struct Hessian {
 }
 
 impl Hessian {
-    fn at(objective: &ObjectiveFunction<'_>, here: &Evaluation) -> Option<Self> {
+    fn at(
+        objective: &ObjectiveFunction<'_>,
+        here: &Evaluation,
+        scatter: &DMatrix<f64>,
+        is_central: bool,
+    ) -> Option<Self> {
         let (weights, count) = (&objective.weights, here.gradient.len());
         let size = |&index: &usize| here.weights[index].abs().max(0.01 * weights.scale(index));
         let mut hessian = Self {
@@ -132,12 +146,20 @@ impl Hessian {
         };
         for own in 0..count {
             let size = hessian.sizes[own];
-            hessian.negated.set_column(own, &column(objective, here, own, hessian.step * size)?);
+            let most = if objective.is_likelihood() {
+                MOST_ERRORS / scatter[(own, own)].sqrt()
+            } else {
+                f64::INFINITY
+            };
+            let step = (hessian.step * size).min(most.max(hessian.step * hessian.step * size));
+            hessian.negated.set_column(own, &column(objective, here, own, step, is_central)?);
             for size in (1..=ENLARGEMENTS).map(|times| size * ENLARGEMENT.powi(times)) {
                 if hessian.tells(own) || here.gradient[own] == 0.0 {
                     break;
                 }
-                let Some(column) = column(objective, here, own, hessian.step * size) else { break };
+                let Some(column) = column(objective, here, own, hessian.step * size, is_central) else {
+                    break;
+                };
                 hessian.negated.set_column(own, &column);
                 hessian.sizes[own] = size;
             }
@@ -155,6 +177,7 @@ fn column(
     here: &Evaluation,
     own: usize,
     step: f64,
+    is_central: bool,
 ) -> Option<DVector<f64>> {
     let index = objective.weights.free[own];
     let value = here.weights[index];
@@ -163,9 +186,20 @@ fn column(
         weights[index] = moved;
         objective.evaluate(weights)
     };
-    let before = (value > step || !objective.weights.positive[index]).then(|| at(value - step)).flatten();
+    let has_before = is_central && (value > step || !objective.weights.positive[index]);
+    let before = has_before.then(|| at(value - step)).flatten();
     let column = -here.gradient_change(before.as_ref(), at(value + step).as_ref())? / step;
     column.iter().all(|entry| entry.is_finite()).then_some(column)
+}
+
+/// Whether a matrix of several weights, scaled to a unit diagonal, is symmetric and far from singular.
+fn is_well_conditioned(matrix: &DMatrix<f64>) -> bool {
+    const LEAST_EIGENVALUE: f64 = 0.05;
+    let (units, count) = (matrix.diagonal().map(f64::sqrt), matrix.nrows());
+    let scaled = matrix.component_div(&(&units * units.transpose()));
+    count > 1
+        && NOISE * (scaled.transpose() - &scaled).amax() < LEAST_EIGENVALUE
+        && (scaled - DMatrix::identity(count, count) * LEAST_EIGENVALUE).cholesky().is_some()
 }
 
 /// The information among some weights, taken apart.

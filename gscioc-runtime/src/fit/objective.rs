@@ -6,6 +6,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::assignment::Search;
 use super::data_set::{DataSet, Scoring, Source};
 use super::outliers::Treatment;
 use super::weights::Weights;
@@ -25,6 +26,8 @@ const BATCHES: usize = 256;
 pub struct ObjectiveFunction<'a> {
     pub weights: Weights,
     pub data_sets: Vec<DataSet<'a>>,
+    /// Whether scores are to be quick, and good enough to step by, rather than exact enough for differences.
+    pub is_rough: bool,
 }
 
 /// The objective at some weights.
@@ -76,9 +79,15 @@ impl Evaluation {
             / scores().map(|score| score.members).sum::<usize>() as f64
     }
 
-    /// The plain sum of the scores that count.
-    pub fn total(&self) -> f64 {
-        self.scores.iter().filter(|score| score.has_value()).map(|score| score.share * score.value).sum()
+    /// The sum of the outer products of the groups' gradients, less what their means account for.
+    pub fn gradient_scatter(&self) -> DMatrix<f64> {
+        let (total, defined) = (&self.gradient - &self.prior_gradient, self.defined() as f64);
+        let mut scatter = DMatrix::zeros(total.len(), total.len());
+        for score in self.scores.iter().filter(|score| score.is_defined) {
+            let deviation = &score.gradient - &total * (score.members as f64 / defined);
+            scatter.ger(1.0, &deviation, &deviation, 1.0);
+        }
+        scatter
     }
 
     /// The gradient's change over one step, given the evaluations a step before and after this one, or either.
@@ -94,15 +103,11 @@ impl Evaluation {
                 (from.is_defined && to.is_defined).then(|| &to.gradient - &from.gradient)
             });
             change += match sides {
-                [Some(left), Some(right)] if (&left - &right).norm() < left.norm().min(right.norm()) => {
-                    0.5 * (left + right)
-                }
                 [Some(left), Some(right)] => {
-                    if left.norm() < right.norm() {
-                        left
-                    } else {
-                        right
-                    }
+                    let (central, is_smooth) =
+                        (0.5 * (&left + &right), (&left - &right).norm() < left.norm().min(right.norm()));
+                    let least = |a: DVector<f64>, b: DVector<f64>| if b.norm() < a.norm() { b } else { a };
+                    if is_smooth { central } else { least(central, least(left, right)) }
                 }
                 [Some(only), None] | [None, Some(only)] => only,
                 [None, None] => continue,
@@ -120,7 +125,7 @@ impl<'a> ObjectiveFunction<'a> {
             })
         };
         let data_sets = sources.iter().enumerate().map(data_set).collect::<Result<_>>()?;
-        Ok(Self { weights: weights.clone(), data_sets })
+        Ok(Self { weights: weights.clone(), data_sets, is_rough: true })
     }
 
     /// Must be called before anything is solved.
@@ -165,7 +170,11 @@ impl<'a> ObjectiveFunction<'a> {
     /// There is none if nothing is defined.
     pub fn evaluate(&self, weights: Vec<f64>) -> Option<Evaluation> {
         let groups: Vec<_> = self.data_sets.iter().map(|data_set| &data_set.groups[..]).collect();
-        let scores = self.score(&weights, &groups)?;
+        self.evaluate_groups(weights, &groups)
+    }
+
+    fn evaluate_groups(&self, weights: Vec<f64>, groups: &[&[Group<'_>]]) -> Option<Evaluation> {
+        let scores = self.score(&weights, groups)?;
         let (mut value, prior_gradient) = self.weights.log_prior(&weights);
         let mut gradient = prior_gradient.clone();
         for score in scores.iter().filter(|score| score.has_value()) {
@@ -242,12 +251,13 @@ impl<'a> ObjectiveFunction<'a> {
     }
 
     /// Chooses anew which recordings count, and on which solutions. `None` if that leaves nothing, and then it is undone.
-    pub fn select(&mut self, weights: &[f64], treatment: Treatment) -> Option<Evaluation> {
+    pub fn select(&mut self, weights: &[f64], search: Search, treatment: Treatment) -> Option<Evaluation> {
+        self.data_sets.iter().find_map(|data_set| data_set.recordings.as_ref())?;
         let (scorers, before) = (self.scorers(weights)?, self.data_sets.clone());
         self.data_sets
             .iter_mut()
             .zip(&scorers)
-            .for_each(|(data_set, scorer)| data_set.select(scorer, treatment));
+            .for_each(|(data_set, scorer)| data_set.select(scorer, search, treatment));
         let evaluation = self.evaluate(weights.to_vec());
         if evaluation.is_none() {
             self.data_sets = before;
@@ -259,23 +269,18 @@ impl<'a> ObjectiveFunction<'a> {
     pub fn gradient_covariance(&self, here: &Evaluation) -> (DMatrix<f64>, usize) {
         let size = here.defined().div_ceil(BATCHES);
         let batches: Vec<_> = self.data_sets.iter().map(|data_set| data_set.in_batches(size)).collect();
-        let mut scores = self
-            .score(&here.weights, &batches.iter().map(Vec::as_slice).collect::<Vec<_>>())
-            .unwrap_or_default();
-        scores.retain(|score| score.is_defined);
-        let members: usize = scores.iter().map(|score| score.members).sum();
-        let total = scores.iter().fold(&here.gradient * 0.0, |sum, score| sum + &score.gradient);
-        let mut covariance = DMatrix::zeros(total.len(), total.len());
-        for score in &scores {
-            let deviation = &score.gradient - &total * (score.members as f64 / members as f64);
-            covariance.ger(1.0, &deviation, &deviation, 1.0);
-        }
-        (covariance, scores.len())
+        let is_split = batches.iter().map(Vec::len).sum::<usize>() > here.scores.len();
+        let batches: Vec<_> = batches.iter().map(Vec::as_slice).collect();
+        let split = is_split.then(|| self.evaluate_groups(here.weights.clone(), &batches)).flatten();
+        let evaluation = split.as_ref().unwrap_or(here);
+        (evaluation.gradient_scatter(), evaluation.scores.len())
     }
 
     /// Scores some groups of each data set, on all cores.
     fn score(&self, weights: &[f64], groups: &[&[Group<'_>]]) -> Option<Vec<Score>> {
-        let scorers = self.scorers(weights)?;
+        let scorers = self.scorers(weights)?.into_iter();
+        let scorers: Vec<_> =
+            scorers.map(|scorer| if self.is_rough { scorer.roughly() } else { scorer }).collect();
         let targets: Vec<_> = scorers.iter().map(|scorer| self.weights.free_places(&scorer.game)).collect();
         let jobs = groups
             .iter()

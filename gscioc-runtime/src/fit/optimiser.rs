@@ -1,9 +1,10 @@
 //! The course of a fit: L-BFGS between selections of the recordings, then Newton's method to judge the end.
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
+use super::assignment::Search;
 use super::information::Information;
-use super::lbfgs::{self, Differentiable};
+use super::lbfgs::{self, Differentiable, Tolerance};
 use super::objective::{Evaluation, ObjectiveFunction};
 use super::outliers::Treatment;
 use super::{FitProgress, Observer};
@@ -17,16 +18,14 @@ const KINK_GAIN: f64 = 0.5;
 pub const SETTLED: f64 = 0.1;
 /// A loss that reaches zero has no scatter to judge a gain by. Its weights are to be exact to this share instead.
 const EXACT: f64 = 1e-4;
-/// What each selection does with outliers, at better and better weights.
-const SELECTIONS: [Treatment; 5] =
-    [Treatment::Bound, Treatment::Bound, Treatment::Reject, Treatment::Reject, Treatment::Reject];
+/// A selection stands if the weights then gain fewer nats than this: they move by under two standard errors.
+const SETTLED_GAIN: f64 = 2.0;
+/// Outliers are bounded in the first half of these at most, and then rejected.
+const MOST_SELECTIONS: usize = 6;
 /// Newton's method converges in a few rounds, or else a weight is running off.
 const MOST_ROUNDS: usize = 8;
-/// L-BFGS hands over after this many steps in a row that gain next to nothing.
-const IDLE_STEPS: usize = 2;
-/// Next to nothing: in nats, and as a share of a loss.
-const IDLE_GAIN: f64 = 0.2 * CONVERGED_GAIN;
-const IDLE_SHARE: f64 = 1e-5;
+/// L-BFGS hands over here. Its prediction is rough, and each round of Newton's method costs many evaluations.
+const LBFGS_GAIN: f64 = 0.02 * CONVERGED_GAIN;
 
 /// Why the optimiser ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -45,8 +44,9 @@ pub struct Optimiser<'a> {
     pub here: Evaluation,
     pub history: Vec<FitProgress>,
     /// The current line search's evaluations, with their coordinates.
-    trials: Vec<(Vec<f64>, Evaluation)>,
-    idle: usize,
+    trials: Vec<(DVector<f64>, Evaluation)>,
+    /// Whether the current run of L-BFGS has no preconditioner.
+    is_far: bool,
     limit: usize,
     observer: Option<Observer<'a>>,
 }
@@ -65,7 +65,7 @@ impl<'a> Optimiser<'a> {
         // The solutions at the start are not followed to a guess: they may be others than the data's.
         objective.follow(guess.as_mut().unwrap_or(&mut here));
         let mut optimiser =
-            Self { objective, here, history: Vec::new(), trials: Vec::new(), idle: 0, limit, observer };
+            Self { objective, here, history: Vec::new(), trials: Vec::new(), is_far: true, limit, observer };
         optimiser.record();
         if let Some(guess) = guess {
             optimiser.here = guess;
@@ -74,23 +74,35 @@ impl<'a> Optimiser<'a> {
         Ok(optimiser)
     }
 
-    /// Runs L-BFGS between selections of the recordings, until a selection changes nothing.
-    pub fn approach(&mut self) {
-        let mut treatments = SELECTIONS.into_iter();
-        let mut is_first = true;
-        while let Some(treatment) = treatments.next().filter(|_| !self.is_spent()) {
-            if self.select(treatment) || std::mem::take(&mut is_first) {
-                is_first = false;
-                self.lbfgs();
-            } else if treatment == Treatment::Reject || self.objective.counts_all_fully() {
+    /// Runs L-BFGS between selections of the recordings, until those no longer move the weights much.
+    /// Each run goes on until a step predicts less than `gain`.
+    pub fn approach(&mut self, gain: f64) {
+        let mut treatment = Treatment::Bound;
+        for round in 1..=MOST_SELECTIONS {
+            if self.is_spent() {
                 return;
+            }
+            self.select(if round == 1 { Search::First } else { Search::Again }, treatment);
+            let is_settled = self.lbfgs(gain) < SETTLED_GAIN;
+            if is_settled && self.objective.counts_all_fully() {
+                return;
+            } else if is_settled || 2 * round >= MOST_SELECTIONS {
+                treatment = Treatment::Reject;
             }
         }
     }
 
     /// Goes all the way to a maximum, if it can.
     pub fn maximise(&mut self) -> (End, Option<Information>) {
-        self.approach();
+        self.approach(LBFGS_GAIN);
+        // A loss needs no standard errors, and its solves are often too rough for a Hessian by differences.
+        if !self.objective.is_likelihood()
+            && !self.is_spent()
+            && self.score_test().is_some_and(|(statistic, _)| 0.5 * statistic < KINK_GAIN)
+        {
+            return (End::Stationary, None);
+        }
+        self.refine();
         for round in 1.. {
             let Some(information) = Information::at(&self.objective, &self.here) else { break };
             let newton = information.newton(&self.objective.weights, &self.here);
@@ -103,7 +115,7 @@ impl<'a> Optimiser<'a> {
                 End::IterationLimit
             } else if round < MOST_ROUNDS && self.line_search(&newton.step) {
                 if !self.is_within(CONVERGED_GAIN, &information) {
-                    self.lbfgs();
+                    self.lbfgs(LBFGS_GAIN);
                 }
                 continue;
             } else if is_near || (self.objective.has_kinks() && self.is_within(KINK_GAIN, &information)) {
@@ -121,6 +133,7 @@ impl<'a> Optimiser<'a> {
     /// The paper's optimiser: each step adds `rate` times the mean score's gradient.
     pub fn ascend(&mut self, rate: f64) -> (End, Option<Information>) {
         let mut end = End::IterationLimit;
+        self.refine();
         while !self.is_spent() {
             let step = &self.here.gradient * (rate / self.objective.count() as f64);
             let there = self.objective.evaluate(self.objective.weights.moved(&self.here.weights, &step));
@@ -155,15 +168,25 @@ impl<'a> Optimiser<'a> {
         self.history.len() > self.limit
     }
 
-    /// Says whether the objective has changed.
-    fn select(&mut self, treatment: Treatment) -> bool {
-        if !self.objective.data_sets.iter().any(|data_set| data_set.recordings.is_some()) {
-            return false;
+    fn select(&mut self, search: Search, treatment: Treatment) {
+        if let Some(mut selected) = self.objective.select(&self.here.weights, search, treatment) {
+            self.objective.follow(&mut selected);
+            self.here = selected;
         }
-        let Some(mut selected) = self.objective.select(&self.here.weights, treatment) else { return false };
-        self.objective.follow(&mut selected);
-        let before = std::mem::replace(&mut self.here, selected);
-        (self.here.total() - before.total()).abs() > IDLE_GAIN
+    }
+
+    /// Goes over from rough scores to exact ones.
+    fn refine(&mut self) {
+        self.objective.is_rough = false;
+        if !self.objective.is_likelihood() {
+            return;
+        }
+        if let Some(mut exact) = self.objective.evaluate(self.here.weights.clone()) {
+            self.objective.follow(&mut exact);
+            self.here = exact;
+            // The history ends at the likelihood that the fit reports.
+            self.history.last_mut().into_iter().for_each(|last| last.log_likelihood = self.here.mean());
+        }
     }
 
     fn record(&mut self) {
@@ -179,23 +202,57 @@ impl<'a> Optimiser<'a> {
     }
 
     fn move_to(&mut self, mut there: Evaluation) {
-        let is_idle = there.value - self.here.value <= self.idle_gain();
-        self.idle = if is_idle { self.idle + 1 } else { 0 };
         self.objective.follow(&mut there);
         self.here = there;
         self.record();
     }
 
-    fn idle_gain(&self) -> f64 {
-        if self.objective.is_likelihood() { IDLE_GAIN } else { IDLE_SHARE * self.here.value.abs() }
+    /// Runs until a step predicts less than a gain. Returns what it has gained.
+    fn lbfgs(&mut self, gain: f64) -> f64 {
+        let (before, unit, size) = (self.here.value, self.unit(), self.here.gradient.len());
+        let tolerance = Tolerance { first_trial: gain * unit, later_trials: gain.max(CONVERGED_GAIN) * unit };
+        // A run from afar ends once there is a preconditioner, and then another begins.
+        for _ in 0..2 {
+            let preconditioner = self.preconditioner();
+            self.is_far = preconditioner.is_none();
+            let hessian = preconditioner.unwrap_or_else(|| DMatrix::identity(size, size) * unit);
+            if !self.is_spent() {
+                lbfgs::minimise(
+                    self,
+                    self.objective.weights.coordinates(&self.here.weights),
+                    hessian,
+                    tolerance,
+                );
+            }
+            if !self.is_far || self.preconditioner().is_none() {
+                break;
+            }
+        }
+        (self.here.value - before) / unit
     }
 
-    fn lbfgs(&mut self) {
-        self.idle = 0;
-        if !self.is_spent() {
-            let start = self.objective.weights.coordinates(&self.here.weights);
-            lbfgs::minimise(self, start);
-        }
+    /// Near a maximum, the scatter of the recordings' gradients estimates the information for free (Berndt, Hall, Hall
+    /// and Hausman, 1974). Far from one, where their mean is larger than their scatter, it does not.
+    fn preconditioner(&self) -> Option<DMatrix<f64>> {
+        let (statistic, hessian) = self.score_test()?;
+        (statistic < self.here.defined_groups().count() as f64).then_some(hessian)
+    }
+
+    /// The squared length of the gradient in its own standard errors, and the scatter that those come from, by
+    /// coordinates. There is none with few recordings.
+    fn score_test(&self) -> Option<(f64, DMatrix<f64>)> {
+        let derivatives = DMatrix::from_diagonal(&self.objective.weights.derivatives(&self.here.weights));
+        let (unit, gradient) = (self.unit(), &derivatives * &self.here.gradient);
+        let scatter = &derivatives * self.here.gradient_scatter() * &derivatives / unit;
+        // A weight that the recordings say nothing of gets steps of about one coordinate.
+        let hessian = scatter + DMatrix::identity(gradient.len(), gradient.len()) * unit;
+        let statistic = gradient.dot(&hessian.clone().cholesky()?.solve(&gradient)) / unit;
+        (self.here.defined_groups().count() > 2 * gradient.len()).then_some((statistic, hessian))
+    }
+
+    /// A gain that is worth about as much as a nat. For a loss, that is a scenario's share of it.
+    fn unit(&self) -> f64 {
+        if self.objective.is_likelihood() { 1.0 } else { self.here.mean().abs().max(f64::MIN_POSITIVE) }
     }
 
     /// Takes as much of Newton's step as gains a quarter of what its slope predicts. Being in the weights themselves,
@@ -232,37 +289,25 @@ impl<'a> Optimiser<'a> {
 }
 
 impl Differentiable for Optimiser<'_> {
-    fn evaluate(&mut self, point: &[f64]) -> (f64, Vec<f64>) {
-        let (weights, count) = (&self.objective.weights, self.objective.count() as f64);
+    fn evaluate(&mut self, point: &DVector<f64>) -> Option<(f64, DVector<f64>)> {
+        let weights = &self.objective.weights;
         let cost = |at: &Evaluation| {
-            (
-                -at.value / count,
-                weights.slope(&at.weights, &at.gradient).map(|slope| -slope / count).collect(),
-            )
+            Some((-at.value, -weights.derivatives(&at.weights).component_mul(&at.gradient)))
         };
-        if point == weights.coordinates(&self.here.weights) {
+        if *point == weights.coordinates(&self.here.weights) {
             return cost(&self.here);
         }
-        let Some(there) = self.objective.evaluate_from(&self.here, weights.at(point)) else {
-            return (f64::INFINITY, vec![0.0; point.len()]);
-        };
+        let there = self.objective.evaluate_from(&self.here, weights.at(point))?;
         let cost = cost(&there);
         // The line search accepts one of its last two trials.
         self.trials.drain(..self.trials.len().saturating_sub(1));
-        self.trials.push((point.to_vec(), there));
+        self.trials.push((point.clone(), there));
         cost
     }
 
-    fn resolution(&self) -> f64 {
-        0.01 * self.idle_gain() / self.objective.count() as f64
-    }
-
-    fn accept(&mut self, point: &[f64]) -> bool {
-        let Some((_, there)) = std::mem::take(&mut self.trials).into_iter().find(|(tried, _)| tried == point)
-        else {
-            return false;
-        };
-        self.move_to(there);
-        !self.is_spent() && self.idle < IDLE_STEPS
+    fn accept(&mut self, point: &DVector<f64>) -> bool {
+        let there = std::mem::take(&mut self.trials).into_iter().find(|(tried, _)| tried == point);
+        let has_moved = there.map(|(_, there)| self.move_to(there)).is_some();
+        has_moved && !self.is_spent() && !(self.is_far && self.preconditioner().is_some())
     }
 }

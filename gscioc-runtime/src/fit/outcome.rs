@@ -33,8 +33,12 @@ pub struct Fit {
     pub unscored: Vec<usize>,
     /// Those that were left out, as their residuals are far from the others' in size.
     pub outliers: Vec<usize>,
-    /// Those that follow another solution than most from the same start. They are scored on their own.
+    /// Those that follow another solution than most from the same start, or if they are alone, than a plain solve finds.
+    /// They count, under the solution that they follow.
     pub other_solution: Vec<usize>,
+    /// How many are expected to be scored under a wrong solution, as the game has several that are near each other.
+    /// Past the root of the number of trajectories, that can move the weights by a standard error.
+    pub misplaced: f64,
     /// Sentences on what the model does not explain in the data, each with a likely cause.
     pub warnings: Vec<String>,
     /// Why the fit ended.
@@ -147,15 +151,23 @@ impl fmt::Display for Fit {
             f,
             "{end} {iterations} iterations; mean {objective} log-likelihood {log_likelihood:.4}, with {curvature} curvature"
         )?;
-        for (what, indices) in [("undefined", &self.unscored), ("another solution", &self.other_solution)] {
+        let lists = [
+            ("undefined for", &self.unscored),
+            ("another solution for", &self.other_solution),
+            ("left out as outliers are", &self.outliers),
+        ];
+        for (what, indices) in lists {
             if !indices.is_empty() {
-                write!(
-                    f,
-                    "\n{what} for {} of {trajectories} trajectories: {}",
-                    indices.len(),
-                    listed(indices)
-                )?;
+                write!(f, "\n{what} {} of {trajectories} trajectories: {}", indices.len(), listed(indices))?;
             }
+        }
+        if self.misplaced > (*trajectories as f64).sqrt() {
+            write!(
+                f,
+                "\nthe game's solutions are hard to tell apart: about {:.0} trajectories are scored under a wrong one, \
+                 so the weights may be off by more than their errors",
+                self.misplaced
+            )?;
         }
         if !self.converged {
             write!(f, "\nreason: {}", self.stop)?;
@@ -165,7 +177,7 @@ impl fmt::Display for Fit {
 }
 
 /// The first few of some indices.
-pub(super) fn listed(indices: &[usize]) -> String {
+fn listed(indices: &[usize]) -> String {
     const MOST: usize = 20;
     let first: Vec<_> = indices.iter().take(MOST).map(usize::to_string).collect();
     match indices.len().saturating_sub(MOST) {

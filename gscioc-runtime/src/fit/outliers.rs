@@ -25,26 +25,34 @@ pub enum Treatment {
 /// The share of each recording's score that is to count, unless it has no likelihood.
 pub fn shares(residuals: &[Option<&Residuals>], treatment: Treatment) -> Vec<Option<f64>> {
     let scored = || residuals.iter().flatten();
-    // The cube root of the mean square over its median under the model, and the standard deviation of that.
-    let root = |one: &Residuals| {
-        let variance = 2.0 / (9.0 * one.whitened.len() as f64);
-        (
-            (one.chi_square / one.whitened.len() as f64).cbrt() / (1.0 - variance),
-            variance.sqrt() / (1.0 - variance),
-        )
-    };
     let scale = median(scored().map(|one| root(one).0));
     if scored().count() < FEWEST || scale == 0.0 {
         return residuals.iter().map(|one| one.map(|_| 1.0)).collect();
     }
     let distance = |one: &Residuals| (root(one).0 / scale - 1.0).abs() / root(one).1;
-    let threshold = DEVIATIONS * (median(scored().map(|one| distance(one))) / NORMAL_MEDIAN).max(1.0);
+    let spread = (median(scored().map(|one| distance(one))) / NORMAL_MEDIAN).max(1.0);
     let share = |one: &Residuals| match treatment {
-        _ if distance(one) <= threshold => 1.0,
-        Treatment::Bound => (scale * (1.0 + threshold * root(one).1) / root(one).0).powi(3).min(1.0),
-        Treatment::Reject => 0.0,
+        Treatment::Reject => f64::from(distance(one) <= DEVIATIONS * spread),
+        Treatment::Bound => {
+            let share = (scale * (1.0 + DEVIATIONS * root(one).1) / root(one).0).powi(3);
+            // Recordings can be pooled only where their shares are the same.
+            share.log2().floor().exp2().min(1.0)
+        }
     };
     residuals.iter().map(|one| one.map(share)).collect()
+}
+
+/// Whether residuals have a size that the model itself allows.
+pub fn is_likely(residuals: &Residuals) -> bool {
+    let (root, deviation) = root(residuals);
+    (root - 1.0).abs() <= DEVIATIONS * deviation
+}
+
+/// The cube root of the mean square over its median under the model, and the standard deviation of that.
+fn root(residuals: &Residuals) -> (f64, f64) {
+    let count = residuals.whitened.len() as f64;
+    let variance = 2.0 / (9.0 * count);
+    ((residuals.chi_square / count).cbrt() / (1.0 - variance), variance.sqrt() / (1.0 - variance))
 }
 
 /// Zero if there are no numbers.

@@ -11,13 +11,20 @@ use crate::game::Curvature;
 use crate::likelihood::Objective;
 
 /// Of each data set, for the short fits that are made here.
-const RECORDINGS: usize = 256;
+const RECORDINGS: usize = 128;
 const ITERATIONS: usize = 50;
+/// They end when a step predicts fewer nats than this.
+const ROUGH_GAIN: f64 = 0.2;
 /// Exact curvature is the paper's, so it is taken if it can score this share of the recordings…
 const NEARLY_ALL: f64 = 0.9;
-/// …unless the concave likelihood is higher by this many nats, which by chance it is in under 1% of fits.
-/// If exact curvature scores fewer, it must itself be higher by as much.
+/// …unless the concave likelihood is higher by this many nats, and by this many standard errors.
 const DECISIVE: f64 = 5.0;
+const DEVIATIONS: f64 = 2.0;
+
+/// If it scores fewer, but at least this share, it must itself be higher by as much.
+const HALF: f64 = 0.5;
+/// Beside undefined local likelihoods are nearly undefined ones, whose spikes pass for information.
+const ALL_BUT_A_FEW: f64 = 0.98;
 
 pub struct Start {
     pub curvature: Curvature,
@@ -42,7 +49,7 @@ struct Trial {
     coverage: f64,
 }
 
-impl Trials<'_, '_> {
+impl<'a> Trials<'a, '_> {
     /// `asked` is the curvature that the games were given.
     pub fn start(&self, asked: Option<Curvature>) -> Start {
         let own = &self.weights.start;
@@ -50,9 +57,7 @@ impl Trials<'_, '_> {
             return Start { curvature: asked.unwrap_or(Curvature::Exact), guess: None };
         }
         if self.iterations == 0 || self.sources.iter().any(Source::is_loss) {
-            let coverage = |curvature| {
-                self.trial(self.scoring.objective, curvature, own, 0).map_or(0.0, |trial| trial.coverage)
-            };
+            let coverage = |curvature| self.trial(curvature, own, 0).map_or(0.0, |trial| trial.coverage);
             // Without iterations the likelihood is to be the one that `Game::log_likelihood` gives, if there is any.
             let enough = if self.iterations == 0 { f64::MIN_POSITIVE } else { NEARLY_ALL };
             let is_exact = || coverage(Curvature::Exact) >= enough * coverage(Curvature::Concave);
@@ -64,53 +69,80 @@ impl Trials<'_, '_> {
         }
 
         let iterations = self.iterations.min(ITERATIONS);
-        let local = self.trial(Objective::Local, Curvature::Concave, own, iterations);
-        let fit = |curvature| {
-            let at = |weights| self.trial(self.scoring.objective, curvature, weights, 0);
-            // The user's own weights may be the better guess, as those of an earlier fit are.
-            let from = match local.as_ref().and_then(|local| at(&local.weights)) {
-                Some(guess) if at(own).is_none_or(|own| !own.is_better_than(&guess)) => guess.weights,
-                _ => own.clone(),
-            };
-            self.trial(self.scoring.objective, curvature, &from, if asked.is_some() { 0 } else { iterations })
-        };
-        let (curvature, trial) = match asked {
-            Some(curvature) => (curvature, fit(curvature)),
-            None => match (fit(Curvature::Exact), fit(Curvature::Concave)) {
-                (Some(exact), Some(concave)) if self.prefers(&exact, &concave) => {
-                    (Curvature::Exact, Some(exact))
-                }
-                (exact, None) => (Curvature::Exact, exact),
-                (_, concave) => (Curvature::Concave, concave),
-            },
+        let guess = self.first_guess(asked.unwrap_or(Curvature::Concave), iterations);
+        if let Some(curvature) = asked {
+            return Start { curvature, guess: Some(guess) };
+        }
+        let exact = self.trial(Curvature::Exact, &guess, iterations);
+        // The two maxima are near each other, unless exact curvature has drifted off with few recordings.
+        let nearer =
+            exact.as_ref().filter(|exact| exact.coverage >= HALF).map_or(&guess, |exact| &exact.weights);
+        let concave = self.trial(Curvature::Concave, nearer, iterations);
+        let (curvature, trial) = match (exact, concave) {
+            (Some(exact), Some(concave)) if self.prefers(&exact, &concave) => (Curvature::Exact, Some(exact)),
+            (exact, None) => (Curvature::Exact, exact),
+            (_, concave) => (Curvature::Concave, concave),
         };
         Start { curvature, guess: trial.map(|trial| trial.weights) }
     }
 
-    fn prefers(&self, exact: &Trial, concave: &Trial) -> bool {
-        // Local likelihoods are not densities of the same thing, so they cannot be compared.
-        let advantage =
-            if self.scoring.objective == Objective::Local { 0.0 } else { exact.advantage(concave) };
-        advantage > if exact.coverage >= NEARLY_ALL * concave.coverage { -DECISIVE } else { DECISIVE }
+    /// The maximum of the local likelihood, unless the games' own weights are better, as those of an earlier fit are.
+    fn first_guess(&self, curvature: Curvature, iterations: usize) -> Vec<f64> {
+        let own = &self.weights.start;
+        // Its passes are cheap, so it gets Newton's method too, which brings back a weight that has sunk to zero.
+        let Some(mut local) = self.optimiser(Objective::Local, Curvature::Concave, own, 4 * iterations)
+        else {
+            return own.clone();
+        };
+        local.maximise();
+        // The local likelihood is biased, but not by a decisive amount for each recording.
+        let is_far = local.here.mean() - local.history[0].log_likelihood > DECISIVE;
+        let is_own_better =
+            || match (self.trial(curvature, own, 0), self.trial(curvature, &local.here.weights, 0)) {
+                (Some(own), Some(guess)) => own.covers(NEARLY_ALL, &guess) && own.beats(&guess),
+                (own, _) => own.is_some(),
+            };
+        if !is_far && is_own_better() { own.clone() } else { local.here.weights }
     }
 
-    fn trial(
+    fn prefers(&self, exact: &Trial, concave: &Trial) -> bool {
+        if self.scoring.objective == Objective::Local {
+            // Local likelihoods are not densities of the same thing, so they cannot be compared.
+            exact.covers(ALL_BUT_A_FEW, concave)
+        } else if exact.covers(NEARLY_ALL, concave) {
+            !concave.beats(exact)
+        } else {
+            exact.covers(HALF, concave) && exact.beats(concave)
+        }
+    }
+
+    fn optimiser(
         &self,
         objective: Objective,
         curvature: Curvature,
         from: &[f64],
         iterations: usize,
-    ) -> Option<Trial> {
+    ) -> Option<Optimiser<'a>> {
         let scoring = Scoring { objective, curvature, most: RECORDINGS, ..self.scoring };
-        let function = ObjectiveFunction::new(self.sources, self.weights, scoring).ok()?;
-        let mut optimiser = Optimiser::new(function, from, None, iterations, None).ok()?;
-        optimiser.approach();
+        Optimiser::new(
+            ObjectiveFunction::new(self.sources, self.weights, scoring).ok()?,
+            from,
+            None,
+            iterations,
+            None,
+        )
+        .ok()
+    }
+
+    fn trial(&self, curvature: Curvature, from: &[f64], iterations: usize) -> Option<Trial> {
+        let mut optimiser = self.optimiser(self.scoring.objective, curvature, from, iterations)?;
+        optimiser.approach(ROUGH_GAIN);
         let Optimiser { objective: function, here, .. } = optimiser;
         let data_sets = function.data_sets.iter().zip(function.scorers(&here.weights)?);
-        let recordings = data_sets.flat_map(|(data_set, scorer)| data_set.inspect(&scorer));
+        let recordings = data_sets.flat_map(|(data_set, scorer)| data_set.residuals(&scorer));
         let outliers: usize = function.data_sets.iter().map(|data_set| data_set.outliers.len()).sum();
         Some(Trial {
-            densities: recordings.map(|one| Some(one?.residuals.log_density)).collect(),
+            densities: recordings.map(|one| Some(one?.log_density)).collect(),
             coverage: (here.defined() + outliers) as f64 / function.count() as f64,
             weights: here.weights,
         })
@@ -118,14 +150,20 @@ impl Trials<'_, '_> {
 }
 
 impl Trial {
-    /// The log-likelihood ratio on the recordings that both score. No one of them is decisive alone.
-    fn advantage(&self, other: &Self) -> f64 {
-        let differences =
+    /// The log-likelihood ratio of each recording that both score. No one of them is decisive alone.
+    fn differences(&self, other: &Self) -> impl Iterator<Item = f64> {
+        let both =
             self.densities.iter().zip(&other.densities).filter_map(|(&own, &other)| Some(own? - other?));
-        differences.map(|difference| difference.clamp(-DECISIVE, DECISIVE)).sum()
+        both.map(|difference| difference.clamp(-DECISIVE, DECISIVE))
     }
 
-    fn is_better_than(&self, other: &Self) -> bool {
-        self.coverage >= NEARLY_ALL * other.coverage && self.advantage(other) > 0.0
+    /// Whether its likelihood is higher by much, and by more than chance (Vuong, 1989).
+    fn beats(&self, other: &Self) -> bool {
+        let error = self.differences(other).map(|difference| difference * difference).sum::<f64>().sqrt();
+        self.differences(other).sum::<f64>() > DECISIVE.max(DEVIATIONS * error)
+    }
+
+    fn covers(&self, share: f64, other: &Self) -> bool {
+        self.coverage >= share * other.coverage
     }
 }

@@ -119,7 +119,7 @@ impl Weights {
 
     /// The free weights' coordinates. A step of 1 changes a large weight by a factor of e, whatever its units,
     /// and no step takes a positive weight through zero.
-    pub fn coordinates(&self, weights: &[f64]) -> Vec<f64> {
+    pub fn coordinates(&self, weights: &[f64]) -> DVector<f64> {
         let coordinate = |&index: &usize| {
             if self.positive[index] {
                 weights[index].ln()
@@ -127,11 +127,11 @@ impl Weights {
                 (weights[index] / self.scale(index)).asinh()
             }
         };
-        self.free.iter().map(coordinate).collect()
+        DVector::from_iterator(self.free.len(), self.free.iter().map(coordinate))
     }
 
     /// All weights, at the free ones' coordinates.
-    pub fn at(&self, coordinates: &[f64]) -> Vec<f64> {
+    pub fn at(&self, coordinates: &DVector<f64>) -> Vec<f64> {
         let mut weights = self.start.clone();
         for (&index, coordinate) in self.free.iter().zip(coordinates) {
             weights[index] = if self.positive[index] {
@@ -143,11 +143,11 @@ impl Weights {
         weights
     }
 
-    /// Turns a gradient by the free weights into one by their coordinates.
-    pub fn slope(&self, weights: &[f64], gradient: &DVector<f64>) -> impl Iterator<Item = f64> {
-        self.free.iter().zip(gradient).map(|(&index, gradient)| {
-            gradient
-                * if self.positive[index] { weights[index] } else { weights[index].hypot(self.scale(index)) }
-        })
+    /// The derivative of each free weight by its coordinate.
+    pub fn derivatives(&self, weights: &[f64]) -> DVector<f64> {
+        let derivative = |&index: &usize| {
+            if self.positive[index] { weights[index] } else { weights[index].hypot(self.scale(index)) }
+        };
+        DVector::from_iterator(self.free.len(), self.free.iter().map(derivative))
     }
 }

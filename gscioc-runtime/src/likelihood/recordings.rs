@@ -61,6 +61,18 @@ impl<'a> Recordings<'a> {
         Ok(Self { trajectories, scored, pools, policies })
     }
 
+    /// With a pool for each of some recordings, and none for the others.
+    pub fn apart(&self, chosen: &[usize]) -> Self {
+        let mut pools: Vec<_> = chosen.iter().map(|&index| vec![index]).collect();
+        pools.sort_by_key(|pool| self.trajectories[pool[0]].steps());
+        Self {
+            trajectories: self.trajectories.clone(),
+            scored: self.scored.clone(),
+            pools,
+            policies: self.policies,
+        }
+    }
+
     /// A group for each pool.
     pub fn groups(&self, game: &Game) -> Vec<Group<'a>> {
         self.pools.iter().map(|pool| self.group(game, pool.clone(), None)).collect()

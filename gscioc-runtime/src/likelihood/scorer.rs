@@ -27,9 +27,9 @@ pub(crate) enum Criterion<'a> {
 pub(crate) struct Scorer<'a> {
     pub game: Game,
     pub criterion: Criterion<'a>,
-    options: SolveOptions,
+    pub options: SolveOptions,
     /// Of the linear solve that takes a gradient through a solution.
-    tolerance: f64,
+    pub tolerance: f64,
 }
 
 /// The results of a pack of groups, by lane.
@@ -67,6 +67,19 @@ impl<'a> Scorer<'a> {
             // A gradient can be no more exact than the solution that it runs through.
             tolerance: options.chosen_tolerance().map_or(tolerance, |chosen| chosen.clamp(tolerance, 1e-3)),
             options,
+        }
+    }
+
+    /// With a likelihood's gradient to about four digits, which is quicker than ten.
+    pub fn roughly(self) -> Self {
+        const ERROR: f64 = 1e-4;
+        if !self.is_likelihood() {
+            return self;
+        }
+        Self {
+            options: self.options.down_to_regret(ERROR * ERROR),
+            tolerance: self.tolerance.max(ERROR),
+            ..self
         }
     }
 

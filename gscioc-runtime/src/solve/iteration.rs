@@ -24,6 +24,7 @@ pub enum End {
     IterationLimit,
 }
 
+/// What a step follows.
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
     /// The offsets.

@@ -22,11 +22,19 @@ pub struct SolveOptions {
     pub(crate) max_iterations: usize,
     pub(crate) plain_rate: Option<f64>,
     pub(super) is_following: bool,
+    /// A regret that counts as zero, whatever the offsets.
+    negligible_regret: f64,
 }
 
 impl Default for SolveOptions {
     fn default() -> Self {
-        Self { tolerance: None, max_iterations: 3000, plain_rate: None, is_following: false }
+        Self {
+            tolerance: None,
+            max_iterations: 3000,
+            plain_rate: None,
+            is_following: false,
+            negligible_regret: 0.0,
+        }
     }
 }
 
@@ -75,11 +83,17 @@ impl SolveOptions {
         let is_small = self.tolerance.is_some()
             || measure.regret <= NEAR
             || measure.status.residual <= ROUNDINGS * f64::EPSILON * size;
-        is_small && measure.status.residual <= self.tolerance_at(size)
+        (is_small && measure.status.residual <= self.tolerance_at(size))
+            || (measure.status.definite && measure.regret < self.negligible_regret)
     }
 
     /// For following a known solution while the weights change: from its guess alone, and with no test of stability.
     pub(crate) fn following(self) -> Self {
         Self { is_following: true, ..self }
+    }
+
+    /// Also ends a solve under a regret.
+    pub(crate) fn down_to_regret(self, negligible_regret: f64) -> Self {
+        Self { negligible_regret, ..self }
     }
 }

@@ -12,7 +12,10 @@ use super::failure::Evidence;
 use super::iteration::{End, Iteration};
 use super::perturbation::{Anchor, perturb};
 use super::regret::Measure;
-use super::tuning::*;
+use super::tuning::{
+    FIRST_DAMPING, HASTY, MEMORIES, NEAR, PATIENT, PERTURBATIONS, Patience, STALLED_REGRET, STALLED_SHARE,
+    SUFFICIENT_GAIN,
+};
 use super::{Outcome, Report, Solution, SolveOptions, Stop};
 use crate::data::Scenario;
 use crate::game::{Curvature, Game};

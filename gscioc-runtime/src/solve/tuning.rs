@@ -1,6 +1,6 @@
 //! The solver's constants. None has units, but for the regret that a stalled solve may keep, which is in nats.
 //!
-//! Halving or doubling any one of them changes the rates in `docs/solving.md` little.
+//! After a change of one, `rates solve` in `hard-games` shows what it does to the rates in `docs/solving.md`.
 
 /// The first step takes this share of the offsets. Until the agents meet the game looks linear, and a full step
 /// would carry them through each other.

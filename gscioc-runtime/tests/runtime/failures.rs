@@ -20,6 +20,16 @@ fn cusp(#[action] push: f64) -> f64 {
     -push.abs().powf(1.5)
 }
 
+#[reward]
+fn friction(#[action] push: f64) -> f64 {
+    -3.0 * push.abs()
+}
+
+#[reward]
+fn gentle(#[state] at: f64) -> f64 {
+    -0.1 * at.cosh()
+}
+
 #[dynamics]
 fn drain(#[state] level: f64, #[action] flow: f64) -> f64 {
     level.sqrt() + flow - 2.0
@@ -102,6 +112,22 @@ fn responses_that_chase_each_other_are_singular() {
         }
     }
     assert!(matches!(stop(&game.build().unwrap(), &[0.0; 2], 3), Stop::Singular { step: 2, .. }));
+}
+
+#[test]
+fn a_kink_that_holds_the_solution_is_named_in_a_few_lines() {
+    // She should not move at all, but no quadratic model of her reward says so.
+    let game = alone(|_, ann| [gentle::on(ann.at), friction::on(ann.push), near::on(ann.at, 1.0, 0.01)]);
+    let error = game.solve(&[0.0], 60).unwrap_err();
+    let Error::Unsolved(unsolved) = &error else { panic!("{error}") };
+    let unsettled = unsolved.report.unsettled.as_ref().unwrap();
+    assert_eq!(
+        (&unsolved.report.stop, &*unsettled.agent, unsettled.term),
+        (&Stop::NoProgress, "ann", "friction")
+    );
+    assert!(unsolved.report.iterations < 1000 && error.to_string().contains("rounding off"), "{error}");
+    // This is what `fn main() -> Result` prints.
+    assert!(format!("{error:?}").len() < 600, "{error:?}");
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 mod bad_input;
 mod closed_forms;
+mod concave;
 mod failures;
+mod fit_stops;
 mod fitting;
 mod support;
 mod tangled;

@@ -1,5 +1,6 @@
 //! A game with every kind of coupling, in which the two engines, and differences, must agree.
 
+use gscioc_runtime::Curvature;
 use gscioc_runtime::prelude::*;
 
 use crate::support::{assert_near, both_ways, near, product, slide};
@@ -60,7 +61,7 @@ fn differences(game: &Game, value: impl Fn(&Game) -> f64) -> Vec<f64> {
     game.weight_names()
         .iter()
         .zip(game.weights())
-        .map(|(name, weight)| (at(name, weight + 1e-4) - at(name, weight - 1e-4)) / 2e-4)
+        .map(|(name, weight)| (at(name, weight + 1e-5) - at(name, weight - 1e-5)) / 2e-5)
         .collect()
 }
 
@@ -68,6 +69,19 @@ fn differences(game: &Game, value: impl Fn(&Game) -> f64) -> Vec<f64> {
 fn the_engines_agree_at_every_size() {
     for sliders in [0, 1, 2, 3, 4, 7, 12] {
         let (game, scenario) = tangled(sliders);
+        let concave = game.with_curvature(Curvature::Concave);
+        let solution = concave.solve_with(&scenario, &SolveOptions::default()).unwrap();
+        // A likelihood runs in lanes. At the mean, it holds nothing but the precisions' determinants.
+        let precisions = solution.precisions().iter();
+        assert_near(
+            concave
+                .log_likelihood(std::slice::from_ref(solution.trajectory()), Objective::Local)
+                .unwrap()
+                .mean,
+            precisions.map(|precision| 0.5 * (precision / std::f64::consts::TAU).determinant().ln()).sum(),
+            1e-10,
+        );
+
         let [alone, batched] = both_ways(&game, &scenario);
         for step in 0..9 {
             assert!((&alone.gains()[step] - &batched.gains()[step]).amax() < 1e-8);
@@ -125,7 +139,7 @@ fn an_agents_policy_is_its_best_response() {
 fn both_likelihoods_have_exact_gradients() {
     let (game, scenario) = tangled(2);
     let rollouts = game.solve_with(&scenario, &SolveOptions::default()).unwrap().sample(11, 1).unwrap();
-    for game in [game.single_agent("first").unwrap(), game] {
+    for game in [game.single_agent("first").unwrap(), game.with_curvature(Curvature::Concave), game] {
         for objective in [Objective::Local, Objective::Solved] {
             let exact = game.log_likelihood_gradient(&rollouts, objective).unwrap();
             assert!(exact.undefined.is_empty());

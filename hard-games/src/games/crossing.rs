@@ -4,14 +4,17 @@ use std::f64::consts::{PI, TAU};
 
 use gscioc_runtime::prelude::*;
 use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
 use super::VALID;
 use crate::Case;
 
+const PERIOD: f64 = 0.4;
+
 #[dynamics]
 fn walk(#[state] at: Vector2<f64>, #[action] velocity: Vector2<f64>) -> Vector2<f64> {
-    at + 0.4 * velocity
+    at + PERIOD * velocity
 }
 
 #[reward]
@@ -57,6 +60,18 @@ pub fn crossing(only_at_end: bool) -> Crossing {
         game.reward(me, nearness::on(me.at, other.at, fear, reach));
     }
     let case = Case::new(game.build().expect(VALID), move |random| {
+        let (start, places) = Crossing::draw(random);
+        scenario(goals, start, places)
+    });
+    Crossing { case, goals }
+}
+
+impl Crossing {
+    /// The seconds in a step.
+    pub const PERIOD: f64 = PERIOD;
+
+    /// Both walkers' starts, and their goals.
+    pub fn draw(random: &mut ChaCha8Rng) -> ([f64; 4], [f64; 4]) {
         let first = random.random_range(0.0..TAU);
         let second = first + random.random_range(1.2..5.1);
         let [ann, bob, ann_goal, bob_goal] = [first, second, first + PI, second + PI].map(|angle| {
@@ -64,7 +79,15 @@ pub fn crossing(only_at_end: bool) -> Crossing {
             [angle.cos(), angle.sin()]
                 .map(|unit| radius * unit + 0.5 * random.sample::<f64, _>(StandardNormal))
         });
-        Scenario::new(&[ann, bob].concat(), 20).with(goals[0], ann_goal).with(goals[1], bob_goal)
-    });
-    Crossing { case, goals }
+        ([ann[0], ann[1], bob[0], bob[1]], [ann_goal[0], ann_goal[1], bob_goal[0], bob_goal[1]])
+    }
+
+    /// From some starts to some goals.
+    pub fn scenario(&self, start: [f64; 4], goals: [f64; 4]) -> Scenario {
+        scenario(self.goals, start, goals)
+    }
+}
+
+fn scenario([ann, bob]: [Context<2>; 2], start: [f64; 4], goals: [f64; 4]) -> Scenario {
+    Scenario::new(&start, 20).with(ann, [goals[0], goals[1]]).with(bob, [goals[2], goals[3]])
 }

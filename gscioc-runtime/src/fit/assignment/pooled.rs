@@ -1,59 +1,40 @@
-//! Finding the solution that each recording followed, and its residuals there.
-//!
-//! A recording's own actions usually lead a solve to the solution that it was drawn from, but not always: where two
-//! walkers meet head on, noise can carry one across. So several guesses are tried, and the densities decide.
+//! Recordings that share a policy with others, or that need no solve.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::data::{Scenario, Trajectory};
+use super::{Assigned, Search, Task, without_guess};
+use crate::data::Scenario;
 use crate::game::Game;
-use crate::likelihood::{Group, Policies, Recordings, Residuals, Scorer, Whitener, Workspace, packs};
+use crate::likelihood::{Policies, Recordings, Scorer, Whitener, Workspace, packs};
 use crate::parallel;
 use crate::solve::{Policy, Solution};
 
-/// A recording under the policy that explains it best.
-#[derive(Clone)]
-pub struct Assigned {
-    pub residuals: Residuals,
-    /// That policy's reference path. Recordings on one solution share it.
-    pub reference: Arc<Trajectory>,
-}
-
-/// By recording, unless it has no likelihood. Pools start from the solutions of `groups`, and `explores` seeks others.
-pub fn assign(
-    scorer: &Scorer<'_>,
-    recordings: &Recordings<'_>,
-    groups: &[Group<'_>],
-    explores: bool,
-) -> Vec<Option<Assigned>> {
-    let by_first: HashMap<_, _> = groups.iter().map(|group| (group.members[0], group)).collect();
-    let steps = |pool: &Vec<usize>| recordings.trajectories[pool[0]].steps();
-    let results = parallel::map(packs(&recordings.pools, steps).collect(), |workspace, pack| {
+/// Those members of some pools, in order of their length, that have a likelihood.
+pub fn assign(task: &Task<'_>, pools: &[&[usize]]) -> Vec<(usize, Assigned)> {
+    let Task { scorer, recordings, .. } = *task;
+    let packs = packs(pools, |pool| recordings.trajectories[pool[0]].steps()).collect();
+    let assigned = parallel::map(packs, |workspace, pack: &[&[usize]]| {
         let mut pools: Vec<_> = pack.iter().map(|members| Pool::new(recordings, members)).collect();
         if recordings.policies == Policies::Solved {
             let known = |pool: &Pool<'_>| {
-                let groups = pool.members.iter().filter_map(|member| by_first.get(member));
+                let groups = pool.members.iter().filter_map(|member| task.known.get(member));
                 groups.filter_map(|group| Some((group.scenario()?.clone(), group.members.len()))).collect()
             };
             try_guesses(scorer, workspace, &mut pools, known);
-            if explores {
+            if task.search != Search::None {
                 try_guesses(scorer, workspace, &mut pools, |pool| pool.other_guesses(&scorer.game));
             }
         } else {
             let groups: Vec<_> =
-                pack.iter().map(|pool| recordings.group(&scorer.game, pool.clone(), None)).collect();
+                pack.iter().map(|pool| recordings.group(&scorer.game, pool.to_vec(), None)).collect();
             for (pool, policy) in pools.iter_mut().zip(scorer.policies(&groups, workspace)) {
                 policy.into_iter().for_each(|policy| pool.offer(policy, 0));
             }
         }
-        pools.into_iter().flat_map(|pool| pool.members.iter().zip(pool.best)).collect::<Vec<_>>()
+        pools.into_iter().flat_map(Pool::assigned).collect::<Vec<_>>()
     });
-    let mut assigned = vec![None; recordings.trajectories.len()];
-    for (&index, best) in results.into_iter().flatten() {
-        assigned[index] = best.map(|(_, best)| best);
-    }
-    assigned
+    assigned.into_iter().flatten().collect()
 }
 
 /// Solves from each pool's guesses, and offers it the solutions that are new. A guess comes with its followers so far.
@@ -93,8 +74,7 @@ impl<'a> Pool<'a> {
         Self { recordings, members, solutions: Vec::new(), best: vec![None; members.len()] }
     }
 
-    /// Moves to a policy the members for which it is the most probable so far. Its prior odds grow with its
-    /// followers, or noise alone would scatter a large pool over several solutions.
+    /// Moves to a policy the members for which it is the most probable so far. Its prior odds grow with its followers.
     fn offer(&mut self, policy: Policy, followers: usize) {
         let Some(whitener) = Whitener::new(policy, &self.recordings.scored) else { return };
         let reference = Arc::new(whitener.policy.trajectory().clone());
@@ -102,23 +82,40 @@ impl<'a> Pool<'a> {
             let Some(residuals) = whitener.residuals(self.recordings.trajectories[member]) else { continue };
             let odds = residuals.log_density + (followers as f64).ln_1p();
             if best.as_ref().is_none_or(|(other, _)| odds > *other) {
-                *best = Some((odds, Assigned { residuals, reference: Arc::clone(&reference) }));
+                *best = Some((
+                    odds,
+                    Assigned {
+                        residuals,
+                        reference: Arc::clone(&reference),
+                        is_on_other_solution: false,
+                        doubt: 0.0,
+                    },
+                ));
             }
         }
     }
 
-    /// No guess at all, as in a plain solve, and the actions of the worst explained member, the second worst, the
-    /// fourth, the eighth and so on. The very worst may be outliers that follow no solution.
+    /// The actions of the worst explained member, the second worst, the fourth, the eighth and so on, as the very
+    /// worst may be outliers that follow no solution; and no guess at all.
     fn other_guesses(&self, game: &Game) -> Vec<(Scenario, usize)> {
         let odds = |own: usize| self.best[own].as_ref().map_or(f64::NEG_INFINITY, |(odds, _)| *odds);
         let mut ranked: Vec<_> = (0..self.members.len()).collect();
         ranked.sort_by(|&a, &b| odds(a).total_cmp(&odds(b)));
-        let own = |rank: usize| self.recordings.trajectories[self.members[ranked[rank]]].scenario();
-        let mut guesses: Vec<_> = (0..=ranked.len().ilog2()).map(|power| own((1 << power) - 1)).collect();
-        // The guess holds what pinned agents do, so it must stay in a game that has any.
-        if game.plan.pinned_actions().next().is_none() {
-            guesses.push(Scenario { guess: None, ..own(0) });
+        let member = |rank: usize| self.recordings.trajectories[self.members[ranked[rank]]];
+        let own = (0..=ranked.len().ilog2()).map(|power| member((1 << power) - 1).scenario());
+        own.chain(without_guess(game, member(0))).map(|guess| (guess, 0)).collect()
+    }
+
+    fn assigned(self) -> Vec<(usize, Assigned)> {
+        let members = self.members.iter().zip(self.best);
+        let mut assigned: Vec<_> = members.filter_map(|(&index, best)| Some((index, best?.1))).collect();
+        let solutions = || assigned.iter().map(|(_, one)| Arc::as_ptr(&one.reference));
+        let mut followers = HashMap::<_, usize>::new();
+        solutions().for_each(|solution| *followers.entry(solution).or_default() += 1);
+        let usual = solutions().rev().max_by_key(|solution| followers[solution]);
+        for (_, one) in &mut assigned {
+            one.is_on_other_solution = Some(Arc::as_ptr(&one.reference)) != usual;
         }
-        guesses.into_iter().map(|guess| (guess, 0)).collect()
+        assigned
     }
 }

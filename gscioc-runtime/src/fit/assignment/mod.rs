@@ -1,0 +1,68 @@
+//! Finding the solution that each recording followed, and its residuals there.
+//!
+//! A recording's own actions usually lead a solve to the solution that it was drawn from, but not always: where two
+//! walkers meet head on, noise can carry one across. So several guesses are tried, and the most probable solution is
+//! taken. Its prior odds come from what the other recordings do, or noise alone would scatter them over solutions that
+//! are near each other, and bias the weights.
+
+mod lone;
+mod pooled;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::data::{Scenario, Trajectory};
+use crate::game::Game;
+use crate::likelihood::{Group, Policies, Recordings, Residuals, Scorer};
+
+/// A recording under the policy that explains it best.
+#[derive(Clone)]
+pub struct Assigned {
+    pub residuals: Residuals,
+    /// That policy's reference path. Recordings on one solution share it.
+    pub reference: Arc<Trajectory>,
+    /// Whether it is not the solution that most of its pool follow, or for a lone recording, that of a plain solve.
+    pub is_on_other_solution: bool,
+    /// For a lone recording, the probability that it followed another solution than this.
+    pub doubt: f64,
+}
+
+/// Which solutions are tried, beside the known ones.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Search {
+    None,
+    /// The known ones have just been found from each pool's mean actions.
+    First,
+    Again,
+}
+
+/// By recording, unless it has no likelihood. The known solutions are those of `groups`.
+pub fn assign(
+    scorer: &Scorer<'_>,
+    recordings: &Recordings<'_>,
+    groups: &[Group<'_>],
+    search: Search,
+) -> Vec<Option<Assigned>> {
+    let known = groups.iter().map(|group| (group.members[0], group)).collect();
+    let task = Task { scorer, recordings, known, search };
+    let is_lone = |pool: &&[usize]| pool.len() == 1 && recordings.policies == Policies::Solved;
+    let (lone, pools): (Vec<_>, Vec<_>) = recordings.pools.iter().map(Vec::as_slice).partition(is_lone);
+    let mut assigned = vec![None; recordings.trajectories.len()];
+    for (index, one) in lone::assign(&task, &lone.concat()).into_iter().chain(pooled::assign(&task, &pools)) {
+        assigned[index] = Some(one);
+    }
+    assigned
+}
+
+struct Task<'a> {
+    scorer: &'a Scorer<'a>,
+    recordings: &'a Recordings<'a>,
+    /// By their first members.
+    known: HashMap<usize, &'a Group<'a>>,
+    search: Search,
+}
+
+/// A recording's scenario with no guess, as in a plain solve. There is none if the guess holds what pinned agents do.
+fn without_guess(game: &Game, recording: &Trajectory) -> Option<Scenario> {
+    game.plan.pinned_actions().next().is_none().then(|| Scenario { guess: None, ..recording.scenario() })
+}

@@ -1,0 +1,7 @@
+//! Default solves and fits of games that are hard for the paper's iteration, judged from outside.
+
+mod fitting;
+mod model_check;
+mod robustness;
+mod solving;
+mod support;
