@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, ValueEnum};
-use gscioc_runtime::{Fit, Fitter, Objective};
+use gscioc_runtime::{Fit, FitStop, Fitter, Objective};
 use serde::Serialize;
 
 use crate::failure::Result;
-use crate::game::{self, finite, fitting, rollouts};
+use crate::game::{self, CurvatureFlag, finite, fitting, rollouts};
 use crate::picture::Picture;
 use crate::{names, output, plot};
 
@@ -25,6 +25,10 @@ pub struct GameFitFlags {
     /// The likelihood to maximise [default: solved]
     #[arg(long, requires = "game")]
     objective: Option<Likelihood>,
+
+    /// The curvature of the policies [default: the one that suits the data]
+    #[arg(long, requires = "game")]
+    curvature: Option<CurvatureFlag>,
 
     /// Keep these weights at their starting values
     #[arg(long, requires = "game", value_name = "NAME,…", value_delimiter = ',')]
@@ -58,10 +62,17 @@ struct Json<'a> {
     standard_error: &'a [Option<f64>],
     tied: &'a [Vec<String>],
     objective: String,
+    curvature: String,
     log_likelihood: f64,
     trajectories: usize,
     undefined: usize,
+    unscored: &'a [usize],
+    outliers: &'a [usize],
+    other_solution: &'a [usize],
+    misplaced: f64,
+    warnings: &'a [String],
     converged: bool,
+    reason: String,
     iterations: usize,
 }
 
@@ -74,7 +85,7 @@ impl GameFitFlags {
         };
         let picture = plot.map(Picture::new).transpose()?;
         picture.iter().try_for_each(|picture| picture.file.apart_from(inputs))?;
-        let game = game::named(name, self.theta.as_deref())?.game;
+        let game = game::named(name, self.theta.as_deref(), self.curvature)?.game;
         if let Some(unknown) = self.hold.iter().find(|name| !game.weight_names().contains(name)) {
             return Err(names::unknown("weight", unknown, game.weight_names()).into());
         }
@@ -94,10 +105,15 @@ impl GameFitFlags {
             })
         };
         if !fit.converged {
-            let advice = "Start nearer with --theta, raise --max-iterations, or --hold some weights";
+            let advice = match fit.stop {
+                FitStop::IterationLimit => {
+                    "Start nearer with --theta, raise --max-iterations, or --hold some weights"
+                }
+                _ => "--theta sets the starting weights, and --hold keeps some",
+            };
+            let Fit { iterations, stop, .. } = fit;
             return Err(format!(
-                "the fit stopped short of a maximum, at iteration {}. {advice}",
-                fit.iterations
+                "the fit stopped short of a maximum, at iteration {iterations}: {stop}. {advice}"
             )
             .into());
         }
@@ -127,16 +143,24 @@ fn print_json(fit: &Fit) -> Result {
     for names in &fit.tied {
         output::warn(format_args!("the data do not settle {}", names.join(" and ")));
     }
+    fit.warnings.iter().for_each(output::warn);
     output::print_json(&Json {
         names: &fit.names,
         theta: &fit.weights,
         standard_error: &fit.standard_errors,
         tied: &fit.tied,
         objective: fit.objective.to_string(),
+        curvature: fit.curvature.to_string(),
         log_likelihood: fit.log_likelihood,
         trajectories: fit.trajectories,
         undefined: fit.undefined,
+        unscored: &fit.unscored,
+        outliers: &fit.outliers,
+        other_solution: &fit.other_solution,
+        misplaced: fit.misplaced,
+        warnings: &fit.warnings,
         converged: fit.converged,
+        reason: fit.stop.to_string(),
         iterations: fit.iterations,
     })
 }

@@ -68,9 +68,10 @@ impl TrackFitFlags {
 
 fn warn_of_trouble(fit: &TrackFit) {
     if !fit.converged {
-        output::warn(
-            "the search for the game's weights stopped before it converged: these are the best that it found",
-        );
+        let reason = fit.stop.as_ref().map_or("no window has a solution".to_owned(), ToString::to_string);
+        output::warn(format_args!(
+            "the search for the game's weights stopped before it converged, so these are the best that it found: {reason}"
+        ));
     }
     if fit.unconverged > 0 {
         let windows: usize = fit.windows.values().sum();

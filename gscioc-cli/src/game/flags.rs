@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use clap::ArgAction;
+use clap::{ArgAction, ValueEnum};
 use gscioc_rewards::games::{self, NamedGame};
-use gscioc_runtime::{Scenario, SolveOptions};
+use gscioc_runtime::{Curvature, Scenario, SolveOptions};
 
 use super::Solved;
 use crate::failure::Result;
@@ -35,6 +35,10 @@ pub struct GameFlags {
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
 
+    /// Use this curvature alone [default: exact where a solution is found, else concave]
+    #[arg(long, help_heading = "Solver")]
+    curvature: Option<CurvatureFlag>,
+
     /// Give up after this many iterations
     #[arg(long, value_name = "N", help_heading = "Solver", conflicts_with = "rate")]
     max_iterations: Option<usize>,
@@ -52,10 +56,18 @@ pub struct GameFlags {
     iterations: Option<usize>,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+pub enum CurvatureFlag {
+    /// The rewards' own Hessians, as in the paper
+    Exact,
+    /// The concave part of each term's Hessian
+    Concave,
+}
+
 impl GameFlags {
     /// A solve that finds no solution is no error here: it has a report and a trajectory to show.
     pub fn solve(&self) -> Result<Solved> {
-        let named = named(&self.game, self.theta.as_deref())?;
+        let named = named(&self.game, self.theta.as_deref(), self.curvature)?;
         let start = self.start.as_ref().unwrap_or(&named.start);
         if start.len() != named.start.len() {
             let (given, needed, own) = (start.len(), named.start.len(), listed(&named.start));
@@ -79,14 +91,20 @@ impl GameFlags {
     }
 }
 
-/// The game of a name, with other weights if there are any.
-pub fn named(name: &str, theta: Option<&[f64]>) -> Result<NamedGame> {
+/// The game of a name, with other weights and one curvature if those are given.
+pub fn named(name: &str, theta: Option<&[f64]>, curvature: Option<CurvatureFlag>) -> Result<NamedGame> {
     if !games::NAMES.contains(&name) && !name.starts_with("swap-") {
         return Err(names::unknown("game", name, games::NAMES).into());
     }
     let mut named = games::by_name(name)?;
     if let Some(theta) = theta {
         named.game = named.game.with_weights(theta).map_err(|error| format!("--theta: {error}"))?;
+    }
+    if let Some(curvature) = curvature {
+        named.game = named.game.with_curvature(match curvature {
+            CurvatureFlag::Exact => Curvature::Exact,
+            CurvatureFlag::Concave => Curvature::Concave,
+        });
     }
     Ok(named)
 }

@@ -6,5 +6,5 @@ pub mod rollouts;
 pub mod routes;
 mod solved;
 
-pub use flags::{GameFlags, finite, named};
+pub use flags::{CurvatureFlag, GameFlags, finite, named};
 pub use solved::Solved;

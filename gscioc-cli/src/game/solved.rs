@@ -4,7 +4,9 @@ use std::io::{self, Write};
 
 use gscioc_rewards::games::NamedGame;
 use gscioc_runtime::nalgebra::DMatrix;
-use gscioc_runtime::{Error, Game, Report, Scenario, Solution, SolveOptions, Stop, Trajectory, Unsolved};
+use gscioc_runtime::{
+    Curvature, Error, Game, Report, Scenario, Solution, SolveOptions, Stop, Trajectory, Unsolved,
+};
 use serde::Serialize;
 
 use super::{rollouts, routes};
@@ -25,6 +27,8 @@ struct Json {
     converged: bool,
     iterations: usize,
     residual: f64,
+    regret: f64,
+    curvature: String,
     report: String,
     states: Vec<Vec<f64>>,
     actions: Vec<Vec<f64>>,
@@ -58,6 +62,7 @@ impl Solved {
             let advice = match unsolved.report.stop {
                 Stop::IterationLimit => "Allow more iterations, or try another --start",
                 Stop::Rounding => "Give a larger --tolerance",
+                _ if self.game().curvature() == Some(Curvature::Exact) => "Try it without --curvature exact",
                 _ => "Try other weights with --theta, or another --start",
             };
             format!("{}. {advice}", unsolved.report).into()
@@ -75,6 +80,7 @@ impl Solved {
             Err(_) => self
                 .named
                 .game
+                .with_curvature(report.curvature)
                 .policy(trajectory)
                 .ok()
                 .map(|policy| (nested(policy.gains()), nested(policy.precisions()))),
@@ -84,6 +90,8 @@ impl Solved {
             converged: report.converged(),
             iterations: report.iterations,
             residual: report.residual,
+            regret: report.regret,
+            curvature: report.curvature.to_string(),
             report: report.to_string(),
             states: trajectory.states().to_vec(),
             actions: trajectory.actions().to_vec(),

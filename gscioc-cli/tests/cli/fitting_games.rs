@@ -52,6 +52,26 @@ fn the_log_likelihood_is_the_golden_mean() {
 }
 
 #[test]
+fn a_wrong_game_draws_warnings_and_the_right_one_none() {
+    let desk = Desk::new().with("table.csv", sampled("group-unequal --count 300"));
+    let right = json(&desk.succeeds(FIT));
+    assert!(
+        right["warnings"] == json("[]") && right["curvature"] == "exact" && right["reason"] == "converged"
+    );
+    // That game gives both agents the same weights.
+    let wrong = desk.run("fit table.csv --game group --json");
+    let warning = json(&wrong.out)["warnings"][0].as_str().unwrap().to_owned();
+    assert!(wrong.err.contains(&warning) && desk.run("fit table.csv --game group").out.contains(&warning));
+}
+
+#[test]
+fn a_fit_takes_the_curvature_that_is_asked_for() {
+    let desk = Desk::new().with("table.csv", sampled("junction --curvature concave --count 100"));
+    let fit = json(&desk.succeeds("fit table.csv --game junction --curvature concave --json"));
+    assert!(fit["curvature"] == "concave" && fit["warnings"] == json("[]"), "{fit}");
+}
+
+#[test]
 fn held_weights_stay_and_idle_ones_are_named() {
     let desk = Desk::new().with("table.csv", sampled("zebra --theta 1,2,0.05,4,0.01,0,0 --count 50"));
     let text =

@@ -48,6 +48,23 @@ fn solutions_match_the_golden_ones() {
 }
 
 #[test]
+fn a_solve_says_which_curvature_it_has() {
+    let desk = Desk::new();
+    for (arguments, curvature) in
+        [("junction", "exact"), ("junction --curvature concave", "concave"), ("swap-8", "concave")]
+    {
+        let solved = json(&desk.succeeds(&format!("solve {arguments} --json")));
+        assert!(solved["converged"] == true && solved["curvature"] == curvature, "{arguments}");
+        assert!((0.0..1e-12).contains(&solved["regret"].as_f64().unwrap()));
+        let text = desk.succeeds(&format!("solve {arguments}"));
+        assert_eq!(text.contains("with concave curvature"), curvature == "concave");
+    }
+    let exact = desk.run("solve swap-8 --curvature exact --json");
+    assert!(!exact.succeeded && exact.err.contains("without --curvature exact"));
+    assert!(json(&exact.out)["curvature"] == "exact" && json(&exact.out)["regret"].is_null());
+}
+
+#[test]
 fn flags_set_the_weights_the_start_and_the_steps() {
     let desk = Desk::new();
     let social = json(&desk.succeeds("solve zebra --theta 1,2,0.05,4,0.01,12,1 --json"));

@@ -14,6 +14,8 @@ mod weights;
 
 use std::collections::BTreeMap;
 
+use gscioc_runtime::FitStop;
+
 use examples::Examples;
 use trainee::Trainee;
 
@@ -57,6 +59,8 @@ pub struct TrackFit {
     pub constant_velocity_error: f64,
     /// Whether the search for the game's weights converged.
     pub converged: bool,
+    /// Why it ended. There is no search if no window's game has a solution.
+    pub stop: Option<FitStop>,
     /// How many of the windows' games do not converge under the fitted weights.
     pub unconverged: usize,
 }
@@ -116,7 +120,8 @@ pub fn fit(
         windows: examples.kinds().map(|(kind, range)| (kind, range.len())).collect(),
         errors,
         constant_velocity_error,
-        converged: together.converged,
+        converged: together.stop == Some(FitStop::Converged),
+        stop: together.stop.clone(),
         unconverged: together.solved.iter().filter(|&&solved| !solved).count(),
     })
 }

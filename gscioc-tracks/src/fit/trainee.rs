@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use gscioc_runtime::FitStop;
 use nalgebra::Vector2;
 use rayon::prelude::*;
 
@@ -25,8 +26,8 @@ pub(super) struct Trainee<'a> {
     errors: Vec<Vec<Vector2<f64>>>,
     /// Whether each example's game converged.
     pub solved: Vec<bool>,
-    /// Whether the search for the weights did.
-    pub converged: bool,
+    /// Why the search for the weights ended, if there was any.
+    pub stop: Option<FitStop>,
 }
 
 impl<'a> Trainee<'a> {
@@ -44,7 +45,7 @@ impl<'a> Trainee<'a> {
             shifts: Vec::new(),
             errors: Vec::new(),
             solved: Vec::new(),
-            converged: false,
+            stop: None,
         };
         trainee.solve()?;
         Ok(trainee)
@@ -75,9 +76,9 @@ impl<'a> Trainee<'a> {
         let chosen = weights::choose(self.examples, &self.solved);
         let plays: Vec<_> = chosen.iter().map(|&index| self.play(index)).collect();
         let truths: Vec<_> = chosen.iter().map(|&index| &self.examples.all[index].truth[..]).collect();
-        let (weights, converged) = weights::fit(&self.games(), &plays, &truths, self.examples.steps)?;
+        let (weights, stop) = weights::fit(&self.games(), &plays, &truths, self.examples.steps)?;
         self.weights.extend(weights);
-        self.converged = converged;
+        self.stop = stop;
         self.solve()
     }
 

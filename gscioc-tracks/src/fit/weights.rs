@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use gscioc_runtime::{Fitter, Trajectory};
+use gscioc_runtime::{FitStop, Fitter, Trajectory};
 use nalgebra::Vector2;
 
 use super::evenly;
@@ -29,13 +29,13 @@ pub(super) fn choose(examples: &Examples, solved: &[bool]) -> Vec<usize> {
     examples.kinds().flat_map(of_kind).collect()
 }
 
-/// The fitted weights, and whether the search converged.
+/// The fitted weights, and why the search ended, unless there is nothing to learn from.
 pub(super) fn fit(
     games: &Games<'_>,
     plays: &[Play<'_>],
     truths: &[&[Vector2<f64>]],
     steps: usize,
-) -> Result<(BTreeMap<String, f64>, bool), ModelError> {
+) -> Result<(BTreeMap<String, f64>, Option<FitStop>), ModelError> {
     let batches = games.batches(plays, steps)?;
     let scenarios: Vec<_> = batches.iter().map(|batch| batch.scenarios(plays, steps)).collect();
     let mut fitter = Fitter::new().max_iterations(ITERATIONS).solve_options(solve_options());
@@ -50,7 +50,7 @@ pub(super) fn fit(
         }
     }
     if starts.values().all(|&(_, held)| held) {
-        return Ok((BTreeMap::new(), !plays.is_empty()));
+        return Ok((BTreeMap::new(), (!plays.is_empty()).then_some(FitStop::Converged)));
     }
     for (name, (value, held)) in starts {
         // The prior keeps a weight that the recordings say little about near the model's own value.
@@ -58,7 +58,7 @@ pub(super) fn fit(
         fitter = if held { fitter.hold(name) } else { fitter.prior(name, value, deviation) };
     }
     let fit = fitter.run()?;
-    Ok((fit.names.into_iter().zip(fit.weights).collect(), fit.converged))
+    Ok((fit.names.into_iter().zip(fit.weights).collect(), Some(fit.stop)))
 }
 
 /// The first player's mean distance from the truth. Steps past the end of its track count as zero.
