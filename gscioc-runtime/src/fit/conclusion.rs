@@ -1,5 +1,6 @@
 //! Putting together what a fit reports.
 
+use super::data_set::DataSet;
 use super::information::Information;
 use super::optimiser::{End, Optimiser, SETTLED};
 use super::{Fit, FitStop, model_check};
@@ -74,6 +75,13 @@ pub fn conclude(
             fit.warnings.extend(warnings.into_iter().map(|warning| format!("{place}{warning}")));
         }
         first += data_set.count;
+    }
+    if !fit.warnings.is_empty() && function.data_sets.iter().any(DataSet::is_approximate) {
+        fit.warnings.push(
+            "The local likelihood is biased where rewards are not quadratic, which leaves such residuals too: \
+             compare it with the solved one."
+                .to_owned(),
+        );
     }
     fit.undefined = fit.unscored.len();
     if 2 * fit.undefined > fit.trajectories {

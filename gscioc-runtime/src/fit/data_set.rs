@@ -82,6 +82,11 @@ impl<'a> DataSet<'a> {
         })
     }
 
+    /// Whether its likelihood is not the density that rollouts are drawn from.
+    pub fn is_approximate(&self) -> bool {
+        self.recordings.as_ref().is_some_and(|recordings| recordings.policies == Policies::Local)
+    }
+
     /// Puts each recording on the solution that explains it best, and groups them anew, with outliers apart.
     /// `scorer` has the current weights.
     pub fn select(&mut self, scorer: &Scorer<'_>, search: Search, treatment: Treatment) {

@@ -20,7 +20,6 @@ const NEARLY_ALL: f64 = 0.9;
 /// …unless the concave likelihood is higher by this many nats, and by this many standard errors.
 const DECISIVE: f64 = 5.0;
 const DEVIATIONS: f64 = 2.0;
-
 /// If it scores fewer, but at least this share, it must itself be higher by as much.
 const HALF: f64 = 0.5;
 /// Beside undefined local likelihoods are nearly undefined ones, whose spikes pass for information.
@@ -73,13 +72,25 @@ impl<'a> Trials<'a, '_> {
         if let Some(curvature) = asked {
             return Start { curvature, guess: Some(guess) };
         }
+        if self.scoring.objective == Objective::Local {
+            // Local likelihoods are not densities of the same thing, so they cannot be compared, and the concave
+            // one's maximum may lie where the exact one is undefined.
+            let mut exact =
+                [&guess, own].into_iter().filter_map(|from| self.trial(Curvature::Exact, from, iterations));
+            return match exact.find(|exact| exact.coverage >= ALL_BUT_A_FEW) {
+                Some(exact) => Start { curvature: Curvature::Exact, guess: Some(exact.weights) },
+                None => Start { curvature: Curvature::Concave, guess: Some(guess.clone()) },
+            };
+        }
         let exact = self.trial(Curvature::Exact, &guess, iterations);
         // The two maxima are near each other, unless exact curvature has drifted off with few recordings.
         let nearer =
             exact.as_ref().filter(|exact| exact.coverage >= HALF).map_or(&guess, |exact| &exact.weights);
         let concave = self.trial(Curvature::Concave, nearer, iterations);
         let (curvature, trial) = match (exact, concave) {
-            (Some(exact), Some(concave)) if self.prefers(&exact, &concave) => (Curvature::Exact, Some(exact)),
+            (Some(exact), Some(concave)) if exact.is_preferred_to(&concave) => {
+                (Curvature::Exact, Some(exact))
+            }
             (exact, None) => (Curvature::Exact, exact),
             (_, concave) => (Curvature::Concave, concave),
         };
@@ -103,17 +114,6 @@ impl<'a> Trials<'a, '_> {
                 (own, _) => own.is_some(),
             };
         if !is_far && is_own_better() { own.clone() } else { local.here.weights }
-    }
-
-    fn prefers(&self, exact: &Trial, concave: &Trial) -> bool {
-        if self.scoring.objective == Objective::Local {
-            // Local likelihoods are not densities of the same thing, so they cannot be compared.
-            exact.covers(ALL_BUT_A_FEW, concave)
-        } else if exact.covers(NEARLY_ALL, concave) {
-            !concave.beats(exact)
-        } else {
-            exact.covers(HALF, concave) && exact.beats(concave)
-        }
     }
 
     fn optimiser(
@@ -150,6 +150,15 @@ impl<'a> Trials<'a, '_> {
 }
 
 impl Trial {
+    /// Of an exact trial.
+    fn is_preferred_to(&self, concave: &Self) -> bool {
+        if self.covers(NEARLY_ALL, concave) {
+            !concave.beats(self)
+        } else {
+            self.covers(HALF, concave) && self.beats(concave)
+        }
+    }
+
     /// The log-likelihood ratio of each recording that both score. No one of them is decisive alone.
     fn differences(&self, other: &Self) -> impl Iterator<Item = f64> {
         let both =
