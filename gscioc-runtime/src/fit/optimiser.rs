@@ -18,8 +18,8 @@ const KINK_GAIN: f64 = 0.5;
 pub const SETTLED: f64 = 0.1;
 /// A loss that reaches zero has no scatter to judge a gain by. Its weights are to be exact to this share instead.
 const EXACT: f64 = 1e-4;
-/// A selection stands if the weights then gain fewer nats than this: they move by under two standard errors.
-const SETTLED_GAIN: f64 = 2.0;
+/// A selection stands if the weights then gain fewer nats than this: they move by under three standard errors.
+const SETTLED_GAIN: f64 = 4.5;
 /// Outliers are bounded in the first half of these at most, and then rejected.
 const MOST_SELECTIONS: usize = 6;
 /// Newton's method converges in a few rounds, or else a weight is running off.
