@@ -3,6 +3,7 @@
 mod assignment;
 mod conclusion;
 mod data_set;
+mod evaluation;
 mod information;
 mod lbfgs;
 mod model_check;

@@ -3,9 +3,10 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::assignment::Search;
+use super::evaluation::Evaluation;
 use super::information::Information;
 use super::lbfgs::{self, Differentiable, Tolerance};
-use super::objective::{Evaluation, ObjectiveFunction};
+use super::objective::ObjectiveFunction;
 use super::outliers::Treatment;
 use super::{FitProgress, Observer};
 use crate::error::Result;
@@ -24,6 +25,8 @@ const SETTLED_GAIN: f64 = 4.5;
 const MOST_SELECTIONS: usize = 6;
 /// Newton's method converges in a few rounds, or else a weight is running off.
 const MOST_ROUNDS: usize = 8;
+/// With this many scenarios, the scatter of their gradients can judge the end of a loss.
+const MANY: usize = 100;
 /// L-BFGS hands over here. Its prediction is rough, and each round of Newton's method costs many evaluations.
 const LBFGS_GAIN: f64 = 0.02 * CONVERGED_GAIN;
 
@@ -95,8 +98,12 @@ impl<'a> Optimiser<'a> {
     /// Goes all the way to a maximum, if it can.
     pub fn maximise(&mut self) -> (End, Option<Information>) {
         self.approach(LBFGS_GAIN);
+        if self.lacks_gradient() {
+            return (End::LineSearchFailed, None);
+        }
         // A loss needs no standard errors, and its solves are often too rough for a Hessian by differences.
         if !self.objective.is_likelihood()
+            && self.here.defined() >= MANY
             && !self.is_spent()
             && self.score_test().is_some_and(|(statistic, _)| 0.5 * statistic < KINK_GAIN)
         {
@@ -162,6 +169,17 @@ impl<'a> Optimiser<'a> {
         } else {
             newton.predicted_gain < gain * information.dispersion() || newton.change.amax() < EXACT
         }
+    }
+
+    /// Whether a loss changes with the weights although its gradient says nothing, as when it writes none.
+    fn lacks_gradient(&self) -> bool {
+        let (weights, here) = (&self.objective.weights, &self.here);
+        let elsewhere =
+            || self.objective.evaluate(weights.at(&weights.coordinates(&here.weights).add_scalar(SETTLED)));
+        !self.objective.is_likelihood()
+            && here.scores.iter().all(|score| score.gradient.amax() == 0.0)
+            && elsewhere()
+                .is_some_and(|there| there.mean() != here.mean() && there.gradient == there.prior_gradient)
     }
 
     fn is_spent(&self) -> bool {
@@ -250,9 +268,16 @@ impl<'a> Optimiser<'a> {
         (self.here.defined_groups().count() > 2 * gradient.len()).then_some((statistic, hessian))
     }
 
-    /// A gain that is worth about as much as a nat. For a loss, that is a scenario's share of it.
+    /// A gain that is worth about as much as a nat. For a loss, that is a scenario's share of it, unless far less
+    /// of it depends on the weights.
     fn unit(&self) -> f64 {
-        if self.objective.is_likelihood() { 1.0 } else { self.here.mean().abs().max(f64::MIN_POSITIVE) }
+        /// A step of the coordinates that takes any weight from mattering to not.
+        const FAR: f64 = 30.0;
+        if self.objective.is_likelihood() {
+            return 1.0;
+        }
+        let slope = self.here.typical_slope(&self.objective.weights.derivatives(&self.here.weights));
+        self.here.mean().abs().min(FAR * slope).max(f64::MIN_POSITIVE)
     }
 
     /// Takes as much of Newton's step as gains a quarter of what its slope predicts. Being in the weights themselves,

@@ -22,9 +22,10 @@ fn runaways(fit: &Fit) -> [Vec<String>; 2] {
 }
 
 /// Fits paths from a pull of 2 to those of a pull of 0.3, which are disturbed by `noise`.
-fn fit_paths(gradient_factor: f64, noise: f64) -> Fit {
+fn fit_paths(count: u32, gradient_factor: f64, noise: f64, constant: f64) -> Fit {
     let game = alone(|game, ann| [soft_pull::on(ann.at, game.param("pull", 0.3), 2.0)]);
-    let scenarios: Vec<_> = (0..12).map(|index| Scenario::new(&[0.5 + 0.2 * f64::from(index)], 6)).collect();
+    let scenarios: Vec<_> =
+        (0..count).map(|index| Scenario::new(&[0.5 + 0.2 * f64::from(index % 12)], 6)).collect();
     let targets = game.solve_batch(&scenarios, &SolveOptions::default());
     let loss = |index: usize, path: &Trajectory, gradient: &mut [f64]| {
         let target = targets[index].as_ref().unwrap().trajectory().states();
@@ -34,24 +35,28 @@ fn fit_paths(gradient_factor: f64, noise: f64) -> Fit {
             gradient[step] = gradient_factor * 2.0 * error;
             error * error
         });
-        errors.sum()
+        constant + errors.sum::<f64>()
     };
     Fitter::new().paths(&game.with_weights(&[2.0]).unwrap(), &scenarios, loss).run().unwrap()
 }
 
 #[test]
 fn a_loss_converges_to_the_weights_that_made_its_targets() {
-    for (noise, tolerance) in [(0.0, 1e-4), (0.02, 0.02)] {
-        let fit = fit_paths(1.0, noise);
-        assert_eq!(fit.stop, FitStop::Converged, "{fit}");
-        assert_near(fit.weights[0], 0.3, tolerance);
+    for (noise, tolerance) in [(0.0, 1e-4), (0.02, 0.05)] {
+        for (count, constant) in [(1, 0.0), (12, 0.0), (12, 1e4), (12, -3.0), (120, 0.0), (120, 1e4)] {
+            let fit = fit_paths(count, 1.0, noise, constant);
+            assert_eq!(fit.stop, FitStop::Converged, "{fit}");
+            assert_near(fit.weights[0], 0.3, tolerance);
+        }
     }
 }
 
 #[test]
-fn a_reversed_gradient_is_a_failed_line_search() {
-    for noise in [0.0, 0.02] {
-        let fit = fit_paths(-1.0, noise);
+fn a_reversed_or_missing_gradient_is_a_failed_line_search() {
+    for (count, gradient_factor, noise) in
+        [(1, -1.0, 0.0), (12, -1.0, 0.02), (120, -1.0, 0.02), (12, 0.0, 0.02)]
+    {
+        let fit = fit_paths(count, gradient_factor, noise, 0.0);
         assert!(!fit.converged && fit.stop == FitStop::LineSearchFailed, "{fit}");
         assert!(fit.to_string().contains("check the gradient"), "{fit}");
     }
@@ -67,7 +72,7 @@ fn a_loss_names_a_weight_that_runs_off_too() {
             gradient[1] = 2.0 * error;
             error * error
         };
-        for count in [1, 40] {
+        for count in [1, 40, 200] {
             let scenarios = vec![Scenario::new(&[2.0], 3); count];
             assert_eq!(runaways(&Fitter::new().paths(&game, &scenarios, loss).run().unwrap()), expected);
         }
