@@ -8,8 +8,8 @@ use crate::likelihood::Objective;
 
 /// A weight that nothing holds where it ended has run off, if it came there by this factor…
 const FAR: f64 = 10.0;
-/// …and one whose standard error is missing or larger than itself has, if it grew by this one.
-const VERY_FAR: f64 = 1e4;
+/// …and one whose standard error is missing or over half of itself has, if it grew by this one.
+pub const VERY_FAR: f64 = 1e4;
 /// This share of outliers does not speak against a model: a recording may follow a solution that no guess leads to.
 const STRAY: f64 = 0.01;
 
@@ -71,8 +71,11 @@ pub fn conclude(
             let residuals = data_set.residuals(scorer);
             let whitened: Vec<_> = residuals.iter().flatten().map(|one| &one.whitened[..]).collect();
             let place = if scorers.len() > 1 { format!("Data set {number}: ") } else { String::new() };
-            let warnings = model_check::check(&scorer.game, &recordings.scored, &whitened);
-            fit.warnings.extend(warnings.into_iter().map(|warning| format!("{place}{warning}")));
+            let counted = recordings.trajectories.iter().zip(&residuals).filter(|(_, one)| one.is_some());
+            let counted: Vec<_> = counted.map(|(&trajectory, _)| trajectory).collect();
+            let warnings = model_check::dynamics(&scorer.game, &recordings.scored, &counted).into_iter();
+            let warnings = warnings.chain(model_check::check(&scorer.game, &recordings.scored, &whitened));
+            fit.warnings.extend(warnings.map(|warning| format!("{place}{warning}")));
         }
         first += data_set.count;
     }
@@ -136,7 +139,7 @@ fn runaways(
             None => end == End::Stationary && gains_further_out(optimiser, own, growth > 1.0),
         };
         let is_known =
-            errors.as_ref().and_then(|errors| errors[own]).is_some_and(|error| error < value.abs());
+            errors.as_ref().and_then(|errors| errors[own]).is_some_and(|error| 2.0 * error < value.abs());
         // On the way to an asymptote Newton's step gains ever less, but it does not shrink.
         let goes_on = newton
             .as_ref()

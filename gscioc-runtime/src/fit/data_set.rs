@@ -91,7 +91,8 @@ impl<'a> DataSet<'a> {
     /// `scorer` has the current weights.
     pub fn select(&mut self, scorer: &Scorer<'_>, search: Search, treatment: Treatment) {
         let Some(recordings) = &self.recordings else { return };
-        let assigned = assignment::assign(scorer, recordings, &self.groups, search);
+        let mut assigned = assignment::assign(scorer, recordings, &self.groups, search);
+        assignment::drop_lost(scorer, recordings, &mut assigned);
         let residuals: Vec<_> = assigned.iter().map(|one| one.as_ref().map(|one| &one.residuals)).collect();
         let shares = outliers::shares(&residuals, treatment);
         self.outliers = (0..self.count).filter(|&index| shares[index] == Some(0.0)).collect();
@@ -138,7 +139,7 @@ impl<'a> DataSet<'a> {
         else {
             return self.outliers.clone();
         };
-        let apart = recordings.apart(&self.outliers);
+        let apart = recordings.apart(&self.outliers, Policies::Solved);
         let concave = Scorer { game: scorer.game.with_curvature(Curvature::Concave), ..scorer.clone() };
         let assigned = assignment::assign(&concave, &apart, &[], Search::Again);
         let is_explained =
@@ -160,7 +161,7 @@ impl<'a> DataSet<'a> {
 }
 
 /// Up to `most` items, with their indices.
-fn evenly<T>(items: &[T], most: usize) -> impl Iterator<Item = (usize, &T)> {
+pub fn evenly<T>(items: &[T], most: usize) -> impl Iterator<Item = (usize, &T)> {
     let count = items.len().min(most);
     (0..count).map(move |rank| rank * items.len() / count).map(|index| (index, &items[index]))
 }

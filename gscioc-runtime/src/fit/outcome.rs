@@ -161,6 +161,12 @@ impl fmt::Display for Fit {
                 write!(f, "\n{what} {} of {trajectories} trajectories: {}", indices.len(), listed(indices))?;
             }
         }
+        if 10 * self.undefined > *trajectories {
+            write!(
+                f,
+                "\nfor the undefined ones, no {curvature} solution or policy was found that suits them"
+            )?;
+        }
         if self.misplaced > (*trajectories as f64).sqrt() {
             write!(
                 f,

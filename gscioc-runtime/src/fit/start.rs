@@ -3,6 +3,7 @@
 //! Far from the truth a game's solutions are unlike anything that the agents did, and the solved likelihood has maxima
 //! of its own. The local likelihood with concave curvature needs no solution and is always defined, so it leads the way.
 
+use super::conclusion::VERY_FAR;
 use super::data_set::{Scoring, Source};
 use super::objective::ObjectiveFunction;
 use super::optimiser::Optimiser;
@@ -24,6 +25,10 @@ const DEVIATIONS: f64 = 2.0;
 const HALF: f64 = 0.5;
 /// Beside undefined local likelihoods are nearly undefined ones, whose spikes pass for information.
 const ALL_BUT_A_FEW: f64 = 0.98;
+
+/// The factors by which the first few weights that the local fit leaves vague are tried again.
+const RESCALINGS: [f64; 4] = [30.0, 1e3, 1.0 / 30.0, 1e-3];
+const MOST_RESCALED: usize = 6;
 
 pub struct Start {
     pub curvature: Curvature,
@@ -100,20 +105,51 @@ impl<'a> Trials<'a, '_> {
     /// The maximum of the local likelihood, unless the games' own weights are better, as those of an earlier fit are.
     fn first_guess(&self, curvature: Curvature, iterations: usize) -> Vec<f64> {
         let own = &self.weights.start;
-        // Its passes are cheap, so it gets Newton's method too, which brings back a weight that has sunk to zero.
-        let Some(mut local) = self.optimiser(Objective::Local, Curvature::Concave, own, 4 * iterations)
-        else {
-            return own.clone();
-        };
-        local.maximise();
+        let Some((local, gain)) = self.local_maximum(iterations) else { return own.clone() };
         // The local likelihood is biased, but not by a decisive amount for each recording.
-        let is_far = local.here.mean() - local.history[0].log_likelihood > DECISIVE;
-        let is_own_better =
-            || match (self.trial(curvature, own, 0), self.trial(curvature, &local.here.weights, 0)) {
-                (Some(own), Some(guess)) => own.covers(NEARLY_ALL, &guess) && own.beats(&guess),
-                (own, _) => own.is_some(),
-            };
-        if !is_far && is_own_better() { own.clone() } else { local.here.weights }
+        let is_far = gain > DECISIVE;
+        let is_own_better = || match (self.trial(curvature, own, 0), self.trial(curvature, &local, 0)) {
+            (Some(own), Some(guess)) => own.covers(NEARLY_ALL, &guess) && own.beats(&guess),
+            (own, _) => own.is_some(),
+        };
+        if !is_far && is_own_better() { own.clone() } else { local }
+    }
+
+    /// With concave curvature, and its gain over the games' own weights for each recording.
+    fn local_maximum(&self, iterations: usize) -> Option<(Vec<f64>, f64)> {
+        let Weights { start, free, .. } = self.weights;
+        let optimiser =
+            |from: &[f64]| self.optimiser(Objective::Local, Curvature::Concave, from, 4 * iterations);
+        // Its passes are cheap, so it gets Newton's method too, which brings back a weight that has sunk to zero.
+        let mut first = optimiser(start)?;
+        let errors = first
+            .maximise()
+            .1
+            .map_or_else(|| vec![None; free.len()], |information| information.standard_errors());
+        let (found, gain) = (first.here.weights.clone(), first.here.mean() - first.history[0].log_likelihood);
+
+        // A range that starts in the wrong units leaves its term silent, or sends the term's weight off to make up for it.
+        let is_astray = |own: usize| {
+            errors[own].is_none() || found[free[own]].abs() > VERY_FAR * self.weights.scale(free[own])
+        };
+        if !(0..free.len()).any(is_astray) {
+            return Some((found, gain));
+        }
+        let is_vague =
+            |&own: &usize| is_astray(own) || errors[own] > Some(found[free[own]].abs() / DEVIATIONS);
+        let vague: Vec<_> = (0..free.len()).filter(is_vague).map(|own| free[own]).collect();
+        let mut best = Trial::of(first)?;
+        for (&index, factor) in
+            vague.iter().take(MOST_RESCALED).flat_map(|index| RESCALINGS.map(|factor| (index, factor)))
+        {
+            let mut from = found.clone();
+            vague.iter().for_each(|&index| from[index] = start[index]);
+            from[index] *= factor;
+            let trial = optimiser(&from).and_then(Trial::after_approach);
+            best =
+                trial.filter(|trial| trial.covers(NEARLY_ALL, &best) && trial.beats(&best)).unwrap_or(best);
+        }
+        Some((best.weights, gain))
     }
 
     fn optimiser(
@@ -135,21 +171,28 @@ impl<'a> Trials<'a, '_> {
     }
 
     fn trial(&self, curvature: Curvature, from: &[f64], iterations: usize) -> Option<Trial> {
-        let mut optimiser = self.optimiser(self.scoring.objective, curvature, from, iterations)?;
+        Trial::after_approach(self.optimiser(self.scoring.objective, curvature, from, iterations)?)
+    }
+}
+
+impl Trial {
+    fn after_approach(mut optimiser: Optimiser<'_>) -> Option<Self> {
         optimiser.approach(ROUGH_GAIN);
+        Self::of(optimiser)
+    }
+
+    fn of(optimiser: Optimiser<'_>) -> Option<Self> {
         let Optimiser { objective: function, here, .. } = optimiser;
         let data_sets = function.data_sets.iter().zip(function.scorers(&here.weights)?);
         let recordings = data_sets.flat_map(|(data_set, scorer)| data_set.residuals(&scorer));
         let outliers: usize = function.data_sets.iter().map(|data_set| data_set.outliers.len()).sum();
-        Some(Trial {
+        Some(Self {
             densities: recordings.map(|one| Some(one?.log_density)).collect(),
             coverage: (here.defined() + outliers) as f64 / function.count() as f64,
             weights: here.weights,
         })
     }
-}
 
-impl Trial {
     /// Of an exact trial.
     fn is_preferred_to(&self, concave: &Self) -> bool {
         if self.covers(NEARLY_ALL, concave) {

@@ -62,15 +62,10 @@ impl<'a> Recordings<'a> {
     }
 
     /// With a pool for each of some recordings, and none for the others.
-    pub fn apart(&self, chosen: &[usize]) -> Self {
+    pub fn apart(&self, chosen: &[usize], policies: Policies) -> Self {
         let mut pools: Vec<_> = chosen.iter().map(|&index| vec![index]).collect();
         pools.sort_by_key(|pool| self.trajectories[pool[0]].steps());
-        Self {
-            trajectories: self.trajectories.clone(),
-            scored: self.scored.clone(),
-            pools,
-            policies: self.policies,
-        }
+        Self { trajectories: self.trajectories.clone(), scored: self.scored.clone(), pools, policies }
     }
 
     /// A group for each pool.

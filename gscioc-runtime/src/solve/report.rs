@@ -175,7 +175,8 @@ impl fmt::Display for Report {
             (Stop::NotFinite { .. }, _) => {
                 write!(
                     f,
-                    ". Try a guess that avoids the place, or rounding it off, as with `(x * x + ε).sqrt()`"
+                    ". Try a guess that avoids the place (with none, all actions start at zero), or make the term finite \
+                     there: `(x * x + ε).sqrt()` for a norm, or a one-sided square for a barrier"
                 )
             }
             (Stop::Singular { .. }, _) => write!(f, ". Try weaker products of two agents' actions"),

@@ -8,6 +8,7 @@ mod intersection;
 mod market;
 mod race;
 mod ramp;
+mod tag;
 
 pub use arms::arms;
 pub use crossing::{Crossing, crossing};
@@ -17,6 +18,7 @@ pub use intersection::{intersection, one_car};
 pub use market::market;
 pub use race::race;
 pub use ramp::{Penalties, ramp};
+pub use tag::tag;
 
 use crate::Case;
 

@@ -56,6 +56,26 @@ fn the_start_does_not_matter() {
 }
 
 #[test]
+fn a_range_that_starts_in_the_wrong_units_is_found() {
+    let case = games::crossing(true).case;
+    let recordings = case.recordings(300, 1);
+    for reach in [1e-3, 1e3] {
+        assert_recovers(
+            &case.at_ones().with_weight("reach", reach).unwrap().fit(&recordings).unwrap(),
+            &case.game,
+        );
+    }
+}
+
+#[test]
+fn recordings_whose_solutions_are_not_found_do_not_drag_the_weights() {
+    let case = games::tag();
+    let fit = case.at_ones().fit(&case.recordings(48, 1)).unwrap();
+    assert_recovers(&fit, &case.game);
+    assert!(fit.unscored.len() > 4 && fit.outliers.len() < 4, "{fit}");
+}
+
+#[test]
 fn on_clean_data_the_result_is_the_plain_maximum() {
     let case = games::named("junction", 0.3);
     let recordings = case.recordings(100, 1);

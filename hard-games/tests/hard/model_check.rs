@@ -32,6 +32,18 @@ fn noisy_positions() {
 }
 
 #[test]
+fn noisy_positions_with_exact_actions() {
+    let (crossing, mut random) = (games::crossing(true), ChaCha8Rng::seed_from_u64(1));
+    let recording = |(rollout, [a, b, c, d]): (Trajectory, Positions)| {
+        let noisy = Trajectory::new(tracked(&rollout, 0.1, &mut random), rollout.actions().iter()).unwrap();
+        noisy.with(crossing.goals[0], [a, b]).with(crossing.goals[1], [c, d])
+    };
+    let recordings: Vec<_> = with_goals(&crossing, 300, 1).into_iter().map(recording).collect();
+    let fit = crossing.case.at_ones().fit(&recordings).unwrap();
+    assert!(fit.warnings[0].contains("states break the dynamics"), "{fit}");
+}
+
+#[test]
 fn smoothed_positions() {
     let smooth = |positions: &mut [Positions], _: &mut Positions| {
         let raw = positions.to_vec();

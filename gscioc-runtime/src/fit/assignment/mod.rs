@@ -11,8 +11,9 @@ mod pooled;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::outliers;
 use crate::data::{Scenario, Trajectory};
-use crate::game::Game;
+use crate::game::{Curvature, Game};
 use crate::likelihood::{Group, Policies, Recordings, Residuals, Scorer};
 
 /// A recording under the policy that explains it best.
@@ -52,6 +53,35 @@ pub fn assign(
         assigned[index] = Some(one);
     }
     assigned
+}
+
+/// Forgets the solutions of recordings that a pass around themselves explains far better. Theirs has not been found.
+/// In a game with very many solutions these can be too many to be told as outliers.
+pub fn drop_lost(scorer: &Scorer<'_>, recordings: &Recordings<'_>, assigned: &mut [Option<Assigned>]) {
+    /// The ratio of the sums of squared residuals.
+    const FAR_BETTER: f64 = 2.0;
+    /// If more than this share seem lost, it is the model or the weights that are wrong.
+    const MOST_LOST: f64 = 0.75;
+    if recordings.policies != Policies::Solved {
+        return;
+    }
+    let solved = |index: usize| assigned[index].as_ref().map(|one| &one.residuals);
+    let is_large = |one: &Residuals| {
+        one.chi_square > FAR_BETTER * one.whitened.len() as f64 && !outliers::is_likely(one)
+    };
+    let mut lost: Vec<_> = (0..assigned.len()).filter(|&index| solved(index).is_some_and(is_large)).collect();
+    if lost.is_empty() {
+        return;
+    }
+    let concave = Scorer { game: scorer.game.with_curvature(Curvature::Concave), ..scorer.clone() };
+    let local = assign(&concave, &recordings.apart(&lost, Policies::Local), &[], Search::None);
+    lost.retain(|&index| {
+        let both = solved(index).zip(local[index].as_ref());
+        both.is_some_and(|(solved, local)| solved.chi_square > FAR_BETTER * local.residuals.chi_square)
+    });
+    if lost.len() as f64 <= MOST_LOST * assigned.iter().flatten().count() as f64 {
+        lost.into_iter().for_each(|index| assigned[index] = None);
+    }
 }
 
 struct Task<'a> {
