@@ -25,7 +25,7 @@ pub struct Plain<'a> {
 pub struct Iterates<const W: usize> {
     pub iterations: usize,
     pub last: [PassStatus; W],
-    /// The paths with the least regret, among those with positive definite precisions if there were any.
+    /// The paths with the least residual, among those with positive definite precisions if there were any.
     pub best: Vec<[f64; W]>,
     /// Of those paths.
     pub measures: [Measure; W],
@@ -62,12 +62,15 @@ impl<'a> Plain<'a> {
         let mut running = [true; W];
         loop {
             iterates.last = engine.pass();
-            let measures = offsets.measure(engine, iterates.last);
-            iterates.keep_best(engine.path(), measures);
-            running = from_fn(|lane| running[lane] && measures[lane].status.finite);
+            let is_best = iterates.keep_best(engine.path());
+            running = from_fn(|lane| running[lane] && iterates.last[lane].finite);
 
             let is_last = iterates.iterations == self.iterations;
+            // Regrets would add a tenth to every iteration, so only those that a report may need are measured.
             if self.stops_early || is_last {
+                let measures = offsets.measure(engine, iterates.last);
+                iterates.measures =
+                    from_fn(|lane| if is_best[lane] { measures[lane] } else { iterates.measures[lane] });
                 for (lane, size) in largest(engine.path()).into_iter().enumerate() {
                     running[lane] &= measures[lane].status.definite;
                     if running[lane] && self.options.is_within_tolerance(measures[lane], size) {
@@ -75,6 +78,12 @@ impl<'a> Plain<'a> {
                         running[lane] = false;
                     }
                 }
+            }
+            if is_last && !self.stops_early && (0..W).any(|lane| iterates.last[lane].finite && !is_best[lane])
+            {
+                engine.roll_out(&iterates.best, 0.0);
+                let statuses = engine.pass();
+                iterates.measures = offsets.measure(engine, statuses);
             }
             if is_last || !running.contains(&true) {
                 return iterates;
@@ -87,12 +96,19 @@ impl<'a> Plain<'a> {
 }
 
 impl<const W: usize> Iterates<W> {
-    fn keep_best(&mut self, paths: &[[f64; W]], measures: [Measure; W]) {
-        let better: [_; W] = from_fn(|lane| measures[lane].is_better_than(self.measures[lane]));
-        self.measures = from_fn(|lane| if better[lane] { measures[lane] } else { self.measures[lane] });
+    /// Says in which lanes the last pass's path is now the best.
+    fn keep_best(&mut self, paths: &[[f64; W]]) -> [bool; W] {
+        // The residual stands in for the regret.
+        let rank = |status: PassStatus| Measure { status, regret: status.residual, largest_regret: 0.0 };
+        let better: [_; W] =
+            from_fn(|lane| rank(self.last[lane]).is_better_than(rank(self.measures[lane].status)));
+        for lane in (0..W).filter(|&lane| better[lane]) {
+            self.measures[lane].status = self.last[lane];
+        }
         for (best, path) in self.best.iter_mut().zip(paths) {
             *best = from_fn(|lane| if better[lane] { path[lane] } else { best[lane] });
         }
+        better
     }
 
     /// The failure of a lane that only ran out of iterations, which needs no search for a cause.

@@ -152,3 +152,27 @@ fn no_regulariser_is_left_in_a_solution() {
     );
     assert_is_solution(&game, &game.solve(&start, 20).unwrap());
 }
+
+#[test]
+fn a_plain_solve_reports_on_its_best_trajectory_even_if_that_is_not_its_last() {
+    // Steps of over twice the offset overshoot by more each time.
+    let named = named("group");
+    let (scenario, options) = (Scenario::new(&named.start, named.steps), SolveOptions::plain(2.5, 3));
+    let batched = named.game.solve_batch(&vec![scenario.clone(); 3], &options).remove(0);
+    for outcome in [named.game.solve_with(&scenario, &options), batched] {
+        let Err(gscioc_runtime::Error::Unsolved(unsolved)) = outcome else { panic!("it diverges") };
+        assert!(unsolved.trajectory.actions().iter().flatten().all(|&action| action == 0.0));
+        let policy = named.game.policy(&unsolved.trajectory).unwrap();
+        let regret = |agent: &gscioc_runtime::AgentLayout| {
+            let steps = policy.offsets().iter().zip(policy.precisions());
+            let own = steps.map(|(offset, precision)| {
+                offset.component_mul(&(precision * offset)).as_slice()[agent.actions.clone()]
+                    .iter()
+                    .sum::<f64>()
+            });
+            0.5 * own.sum::<f64>()
+        };
+        let largest = named.game.agents().iter().map(regret).fold(0.0, f64::max);
+        assert!((unsolved.report.regret / largest - 1.0).abs() < 1e-9, "{}", unsolved.report.regret);
+    }
+}
