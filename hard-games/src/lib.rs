@@ -1,6 +1,6 @@
 //! Games in other styles and scales than the named ones, with the penalties that planners really have.
 //!
-//! The tests hold the solver and the fit to them, and the `rates` program measures how often each succeeds.
+//! The tests hold the solver and the fit to them, and the `rates` example measures how often each succeeds.
 
 mod case;
 pub mod games;
