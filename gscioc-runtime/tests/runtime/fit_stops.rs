@@ -46,7 +46,8 @@ fn a_loss_converges_to_the_weights_that_made_its_targets() {
         for (count, constant) in [(1, 0.0), (12, 0.0), (12, 1e4), (12, -3.0), (120, 0.0), (120, 1e4)] {
             let fit = fit_paths(count, 1.0, noise, constant);
             assert_eq!(fit.stop, FitStop::Converged, "{fit}");
-            assert_near(fit.weights[0], 0.3, tolerance);
+            // The noise averages out over several scenarios.
+            assert_near(fit.weights[0], 0.3, if count == 1 { tolerance } else { f64::min(tolerance, 0.02) });
         }
     }
 }
