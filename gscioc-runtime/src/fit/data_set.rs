@@ -100,7 +100,7 @@ impl<'a> DataSet<'a> {
             shares[index] > Some(0.0) && assigned[index].as_ref().is_some_and(|one| one.is_on_other_solution)
         };
         self.on_other_solution = (0..self.count).filter(is_on_other_solution).collect();
-        self.misplaced = assigned.iter().flatten().map(|one| one.doubt).sum();
+        self.misplaced = assigned.iter().flatten().map(|one| one.misclassification).sum();
 
         let solution = |index: usize| assigned[index].as_ref().map(|one| &one.reference);
         self.groups.clear();
@@ -140,7 +140,7 @@ impl<'a> DataSet<'a> {
             return self.outliers.clone();
         };
         let apart = recordings.apart(&self.outliers, Policies::Solved);
-        let concave = Scorer { game: scorer.game.with_curvature(Curvature::Concave), ..scorer.clone() };
+        let concave = scorer.with_curvature(Curvature::Concave);
         let assigned = assignment::assign(&concave, &apart, &[], Search::Again);
         let is_explained =
             |&index: &usize| assigned[index].as_ref().is_some_and(|one| outliers::is_likely(&one.residuals));

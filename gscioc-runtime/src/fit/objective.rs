@@ -44,7 +44,7 @@ impl<'a> ObjectiveFunction<'a> {
     /// Must be called before anything is solved.
     pub fn set_curvature(&mut self, curvature: Curvature) {
         for DataSet { scorer, .. } in &mut self.data_sets {
-            scorer.game = scorer.game.with_curvature(curvature);
+            *scorer = scorer.with_curvature(curvature);
         }
     }
 

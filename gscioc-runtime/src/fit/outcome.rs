@@ -33,7 +33,7 @@ pub struct Fit {
     pub unscored: Vec<usize>,
     /// Those that were left out, as their residuals are far from the others' in size.
     pub outliers: Vec<usize>,
-    /// Those that follow another solution than most from the same start, or if they are alone, than a plain solve finds.
+    /// Those that follow another solution than most from the same start, or if they are alone, than a cold start finds.
     /// They count, under the solution that they follow.
     pub other_solution: Vec<usize>,
     /// How many are expected to be scored under a wrong solution, as the game has several that are near each other.

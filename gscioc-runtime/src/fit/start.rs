@@ -26,7 +26,7 @@ const HALF: f64 = 0.5;
 /// Beside undefined local likelihoods are nearly undefined ones, whose spikes pass for information.
 const ALL_BUT_A_FEW: f64 = 0.98;
 
-/// The factors by which the first few weights that the local fit leaves vague are tried again.
+/// The factors by which the first few weights that the local fit leaves poorly identified are tried again.
 const RESCALINGS: [f64; 4] = [30.0, 1e3, 1.0 / 30.0, 1e-3];
 const MOST_RESCALED: usize = 6;
 
@@ -135,15 +135,15 @@ impl<'a> Trials<'a, '_> {
         if !(0..free.len()).any(is_astray) {
             return Some((found, gain));
         }
-        let is_vague =
+        let is_unidentified =
             |&own: &usize| is_astray(own) || errors[own] > Some(found[free[own]].abs() / DEVIATIONS);
-        let vague: Vec<_> = (0..free.len()).filter(is_vague).map(|own| free[own]).collect();
+        let unidentified: Vec<_> = (0..free.len()).filter(is_unidentified).map(|own| free[own]).collect();
         let mut best = Trial::of(first)?;
         for (&index, factor) in
-            vague.iter().take(MOST_RESCALED).flat_map(|index| RESCALINGS.map(|factor| (index, factor)))
+            unidentified.iter().take(MOST_RESCALED).flat_map(|index| RESCALINGS.map(|factor| (index, factor)))
         {
             let mut from = found.clone();
-            vague.iter().for_each(|&index| from[index] = start[index]);
+            unidentified.iter().for_each(|&index| from[index] = start[index]);
             from[index] *= factor;
             let trial = optimiser(&from).and_then(Trial::after_approach);
             best =

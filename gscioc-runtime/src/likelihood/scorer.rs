@@ -27,9 +27,9 @@ pub(crate) enum Criterion<'a> {
 pub(crate) struct Scorer<'a> {
     pub game: Game,
     pub criterion: Criterion<'a>,
-    pub options: SolveOptions,
+    options: SolveOptions,
     /// Of the linear solve that takes a gradient through a solution.
-    pub tolerance: f64,
+    tolerance: f64,
 }
 
 /// The results of a pack of groups, by lane.
@@ -68,6 +68,10 @@ impl<'a> Scorer<'a> {
             tolerance: options.chosen_tolerance().map_or(tolerance, |chosen| chosen.clamp(tolerance, 1e-3)),
             options,
         }
+    }
+
+    pub fn with_curvature(&self, curvature: Curvature) -> Self {
+        Self { game: self.game.with_curvature(curvature), ..self.clone() }
     }
 
     /// With a likelihood's gradient to about four digits, which is quicker than ten.

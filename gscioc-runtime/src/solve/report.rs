@@ -191,7 +191,8 @@ impl fmt::Display for Report {
 pub struct Unsolved {
     /// Why it stopped.
     pub report: Report,
-    /// The best trajectory so far: that with the least regret, or in a plain solve the least residual, among those with positive definite precisions
-    /// if there were any. Where the dynamics fail on the very first guess, the last finite state is held.
+    /// The best trajectory so far: that with the least regret, or in a plain solve the least residual, among those with
+    /// positive definite precisions if there were any. Where the dynamics fail on the very first guess, the last
+    /// finite state is held.
     pub trajectory: Trajectory,
 }

@@ -33,7 +33,7 @@ fn solutions_that_are_near_each_other_do_not_bias_the_weights() {
 
 #[test]
 fn solutions_that_cannot_be_told_apart_are_said_to_be() {
-    // Near the cusp in the car's reward, the least change of a weight leads a plain solve to another solution.
+    // Near the cusp in the car's reward, the least change of a weight leads a cold start to another solution.
     let case = games::named("zebra-social", 1.0);
     let fit = case.at_ones().fit(&case.recordings(300, 1)).unwrap();
     assert!(fit.to_string().contains("solutions are hard to tell apart"), "{fit}");

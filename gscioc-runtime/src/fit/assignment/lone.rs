@@ -1,6 +1,6 @@
 //! Recordings that each have a start or a context of their own.
 //!
-//! They have no solution in common. What they share is how often they follow the one that a plain solve finds.
+//! They have no solution in common. What they share is how often they follow the one that a cold start finds.
 
 use std::sync::Arc;
 
@@ -11,12 +11,12 @@ use crate::parallel;
 
 /// Two rough solves of one solution give densities that differ by far fewer nats than this.
 const SAME_DENSITY: f64 = 0.05;
-/// Of expectation-maximisation, for one share.
+/// Of expectation-maximisation.
 const ITERATIONS: usize = 100;
 
-/// A recording under the solution of a plain solve, and under the best other one.
+/// A recording under the solution from a cold start, and under the best other one.
 struct Candidates {
-    plain: Option<Assigned>,
+    cold: Option<Assigned>,
     other: Option<Assigned>,
 }
 
@@ -29,24 +29,24 @@ pub fn assign(task: &Task<'_>, indices: &[usize]) -> Vec<(usize, Assigned)> {
             |guess: &dyn Fn(usize) -> Option<Scenario>| solve(task, &scorer, workspace, pack, guess);
         let known = from(&|index| task.known.get(&index)?.scenario().cloned());
         let own = from(&|index| (task.search == Search::Again).then(|| recordings[index].scenario()));
-        let plain = from(&|index| {
+        let cold = from(&|index| {
             without_guess(&scorer.game, recordings[index]).filter(|_| task.search != Search::None)
         });
-        let all = plain.into_iter().zip(known.into_iter().zip(own));
-        all.map(|(plain, (known, own))| Candidates::new(plain, [known, own])).collect::<Vec<_>>()
+        let all = cold.into_iter().zip(known.into_iter().zip(own));
+        all.map(|(cold, (known, own))| Candidates::new(cold, [known, own])).collect::<Vec<_>>()
     });
     let candidates: Vec<_> = candidates.into_iter().flatten().collect();
-    let odds = plain_odds(&candidates.iter().filter_map(Candidates::advantage).collect::<Vec<_>>());
+    let odds = prior_log_odds(&candidates.iter().filter_map(Candidates::log_ratio).collect::<Vec<_>>());
     let choose = |(&index, candidates): (&usize, Candidates)| {
-        let doubt =
-            candidates.advantage().map_or(0.0, |advantage| 1.0 / (1.0 + (advantage - odds).abs().exp()));
-        let chosen = match candidates.advantage() {
-            Some(advantage) if advantage > odds => {
+        let misclassification =
+            candidates.log_ratio().map_or(0.0, |log_ratio| 1.0 / (1.0 + (log_ratio - odds).abs().exp()));
+        let chosen = match candidates.log_ratio() {
+            Some(log_ratio) if log_ratio > odds => {
                 Assigned { is_on_other_solution: true, ..candidates.other? }
             }
-            _ => candidates.plain.or(candidates.other)?,
+            _ => candidates.cold.or(candidates.other)?,
         };
-        Some((index, Assigned { doubt, ..chosen }))
+        Some((index, Assigned { misclassification, ..chosen }))
     };
     indices.iter().zip(candidates).filter_map(choose).collect()
 }
@@ -68,25 +68,25 @@ fn solve(
             residuals: whitener.residuals(task.recordings.trajectories[index])?,
             reference: Arc::new(whitener.policy.into_trajectory()),
             is_on_other_solution: false,
-            doubt: 0.0,
+            misclassification: 0.0,
         })
     };
     pack.iter().zip(&guesses).map(under).collect()
 }
 
 impl Candidates {
-    fn new(plain: Option<Assigned>, others: [Option<Assigned>; 2]) -> Self {
+    fn new(cold: Option<Assigned>, others: [Option<Assigned>; 2]) -> Self {
         let is_other = |one: &Assigned| {
-            plain.as_ref().is_none_or(|plain| (density(one) - density(plain)).abs() > SAME_DENSITY)
+            cold.as_ref().is_none_or(|cold| (density(one) - density(cold)).abs() > SAME_DENSITY)
         };
         let other =
             others.into_iter().flatten().filter(is_other).max_by(|a, b| density(a).total_cmp(&density(b)));
-        Self { plain, other }
+        Self { cold, other }
     }
 
-    /// The log-likelihood ratio of the other solution to the plain one, if there is a plain one.
-    fn advantage(&self) -> Option<f64> {
-        Some(self.other.as_ref().map_or(f64::NEG_INFINITY, density) - density(self.plain.as_ref()?))
+    /// The log-likelihood ratio of the other solution to the cold start's, if that has one.
+    fn log_ratio(&self) -> Option<f64> {
+        Some(self.other.as_ref().map_or(f64::NEG_INFINITY, density) - density(self.cold.as_ref()?))
     }
 }
 
@@ -94,10 +94,11 @@ fn density(one: &Assigned) -> f64 {
     one.residuals.log_density
 }
 
-/// The log odds of the plain solution in the mixture that suits some advantages best, with one more recording on each side.
-fn plain_odds(advantages: &[f64]) -> f64 {
+/// The prior log odds of the cold start's solution: the mixture's weight by expectation-maximisation, with one
+/// pseudo-count on each side.
+fn prior_log_odds(log_ratios: &[f64]) -> f64 {
     (0..ITERATIONS).fold(0.0, |odds: f64, _| {
-        let on_plain: f64 = advantages.iter().map(|advantage| 1.0 / (1.0 + (advantage - odds).exp())).sum();
-        ((1.0 + on_plain) / (1.0 + advantages.len() as f64 - on_plain)).ln()
+        let on_cold: f64 = log_ratios.iter().map(|log_ratio| 1.0 / (1.0 + (log_ratio - odds).exp())).sum();
+        ((1.0 + on_cold) / (1.0 + log_ratios.len() as f64 - on_cold)).ln()
     })
 }

@@ -22,10 +22,10 @@ pub struct Assigned {
     pub residuals: Residuals,
     /// That policy's reference path. Recordings on one solution share it.
     pub reference: Arc<Trajectory>,
-    /// Whether it is not the solution that most of its pool follow, or for a lone recording, that of a plain solve.
+    /// Whether it is not the solution that most of its pool follow, or for a lone recording, that from a cold start.
     pub is_on_other_solution: bool,
     /// For a lone recording, the probability that it followed another solution than this.
-    pub doubt: f64,
+    pub misclassification: f64,
 }
 
 /// Which solutions are tried, beside the known ones.
@@ -73,7 +73,7 @@ pub fn drop_lost(scorer: &Scorer<'_>, recordings: &Recordings<'_>, assigned: &mu
     if lost.is_empty() {
         return;
     }
-    let concave = Scorer { game: scorer.game.with_curvature(Curvature::Concave), ..scorer.clone() };
+    let concave = scorer.with_curvature(Curvature::Concave);
     let local = assign(&concave, &recordings.apart(&lost, Policies::Local), &[], Search::None);
     lost.retain(|&index| {
         let both = solved(index).zip(local[index].as_ref());
@@ -92,7 +92,7 @@ struct Task<'a> {
     search: Search,
 }
 
-/// A recording's scenario with no guess, as in a plain solve. There is none if the guess holds what pinned agents do.
+/// A recording's scenario for a cold start, with no guess. There is none if the guess holds what pinned agents do.
 fn without_guess(game: &Game, recording: &Trajectory) -> Option<Scenario> {
     game.plan.pinned_actions().next().is_none().then(|| Scenario { guess: None, ..recording.scenario() })
 }

@@ -88,7 +88,7 @@ impl<'a> Pool<'a> {
                         residuals,
                         reference: Arc::clone(&reference),
                         is_on_other_solution: false,
-                        doubt: 0.0,
+                        misclassification: 0.0,
                     },
                 ));
             }
