@@ -8,7 +8,8 @@ use crate::data::{Scenario, Trajectory};
 use crate::error::{Result, ensure};
 use crate::game::{Curvature, Game};
 use crate::likelihood::{
-    Criterion, Group, Loss, Objective, Policies, Recordings, Reference, Residuals, Scorer,
+    Criterion, Group, LogDensity, Loss, Objective, PathLoss, Policies, Recordings, Reference, Residuals,
+    Scorer,
 };
 use crate::pass::Batch;
 use crate::solve::SolveOptions;
@@ -60,15 +61,15 @@ pub struct DataSet<'a> {
 impl<'a> DataSet<'a> {
     pub fn new(source: &Source<'a>, scoring: Scoring<'_>) -> Result<Self> {
         let game = source.game.with_curvature(scoring.curvature);
-        let (criterion, groups, recordings) = match &source.data {
+        let (criterion, groups, recordings): (Arc<dyn Criterion>, _, _) = match &source.data {
             Data::Recorded { trajectories, agents } => {
                 let chosen = evenly(trajectories, scoring.most).map(|(_, trajectory)| trajectory).collect();
                 let recordings = Recordings::new(&game, chosen, scoring.objective, agents.as_deref())?;
-                let criterion = Criterion::Likelihood(recordings.scored.clone());
+                let criterion = Arc::new(LogDensity { scored: recordings.scored.clone() });
                 (criterion, recordings.groups(&game), Some(Arc::new(recordings)))
             }
             Data::Paths { scenarios, loss } => {
-                (Criterion::Loss(Arc::clone(loss)), path_groups(&game, scenarios, scoring.most)?, None)
+                (Arc::new(PathLoss(Arc::clone(loss))), path_groups(&game, scenarios, scoring.most)?, None)
             }
         };
         Ok(Self {

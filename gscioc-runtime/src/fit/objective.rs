@@ -49,7 +49,12 @@ impl<'a> ObjectiveFunction<'a> {
     }
 
     pub fn is_likelihood(&self) -> bool {
-        self.data_sets.iter().all(|data_set| data_set.scorer.is_likelihood())
+        self.data_sets.iter().all(|data_set| data_set.scorer.criterion.is_likelihood())
+    }
+
+    /// The relative step for differences of the gradient: that of the least exact criterion.
+    pub fn difference_step(&self) -> f64 {
+        self.data_sets.iter().map(|data_set| data_set.scorer.accuracy.difference_step).fold(0.0, f64::max)
     }
 
     /// Whether a derivative that some game's passes use can jump.
@@ -215,7 +220,7 @@ impl<'a> ObjectiveFunction<'a> {
                     members: group.members.len(),
                     share: group.share,
                     is_defined: scores.defined[lane],
-                    is_loss: !scorers[set].is_likelihood(),
+                    is_loss: !scorers[set].criterion.is_likelihood(),
                     solution: solutions.next(),
                 }
             };

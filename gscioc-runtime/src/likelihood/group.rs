@@ -35,6 +35,14 @@ impl Group<'_> {
         }
     }
 
+    /// The path around which its pass runs, unless that is solved for.
+    pub fn given(&self) -> Option<&Trajectory> {
+        match &self.reference {
+            Reference::Given(trajectory) => Some(trajectory),
+            Reference::Solution(_) => None,
+        }
+    }
+
     pub fn steps(&self) -> usize {
         match &self.reference {
             Reference::Given(trajectory) => trajectory.steps(),

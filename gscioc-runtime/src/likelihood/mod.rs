@@ -1,14 +1,18 @@
 //! How likely recorded trajectories are under a game, and the exact gradient of that by the weights.
 
+mod criterion;
 mod group;
 mod recordings;
 mod residuals;
 mod scorer;
 
+use std::sync::Arc;
+
+pub(crate) use criterion::{Criterion, LogDensity, Loss, PathLoss};
 pub(crate) use group::{Group, Reference, packs};
 pub(crate) use recordings::{Policies, Recordings};
 pub(crate) use residuals::{Residuals, Whitener};
-pub(crate) use scorer::{Criterion, Loss, Scorer, Workspace};
+pub(crate) use scorer::{Scorer, Workspace};
 
 use crate::data::Trajectory;
 use crate::error::{Error, Result};
@@ -76,7 +80,7 @@ impl Game {
     ) -> Result<Likelihood> {
         let recordings = Recordings::new(self, trajectories.iter().collect(), objective, None)?;
         let groups = recordings.groups(self);
-        let scorer = Scorer::new(&self.replaying(), Criterion::Likelihood(recordings.scored), None);
+        let scorer = Scorer::new(&self.replaying(), Arc::new(LogDensity { scored: recordings.scored }), None);
         let packs: Vec<_> = packs(&groups, Group::steps).collect();
         let scores =
             parallel::map(packs.clone(), |workspace, pack| scorer.score(pack, workspace, differentiate));

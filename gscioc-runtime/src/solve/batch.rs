@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::game::Game;
 use crate::lanes::LANES;
 use crate::parallel;
-use crate::pass::{Batch, Engine, Lanes, Purpose};
+use crate::pass::{Batch, Lanes, Purpose};
 
 /// With fewer problems than this, lanes are slower than solving them in turn.
 const FEWEST_IN_LANES: usize = 3;
@@ -36,8 +36,8 @@ impl Game {
         let width = if self.state_size() > MOST_STATES_IN_LANES { 1 } else { LANES };
         let packs: Vec<_> = by_steps.values().flat_map(|indices| indices.chunks(width)).collect();
         let solved = parallel::map(packs.clone(), |cache, indices| {
-            let scenarios: Vec<_> = indices.iter().map(|&index| &scenarios[index]).collect();
-            self.solve_pack(cache, &scenarios, options)
+            let problems: Vec<_> = indices.iter().map(|&index| (self, &scenarios[index])).collect();
+            solve_pack(cache, &problems, options)
         });
         results.extend(
             packs
@@ -49,40 +49,39 @@ impl Game {
         results.sort_by_key(|(index, _)| *index);
         results.into_iter().map(|(_, result)| result).collect()
     }
+}
 
-    /// Solves up to eight checked scenarios with the same number of steps.
-    pub(crate) fn solve_pack(
-        &self,
-        cache: &mut Option<Batch>,
-        scenarios: &[&Scenario],
-        options: &SolveOptions,
-    ) -> Vec<Outcome> {
-        let steps = scenarios[0].steps;
-        let mut results: Vec<_> = scenarios.iter().map(|_| None).collect();
-        let plain = Plain::of(self, options);
-        if scenarios.len() >= FEWEST_IN_LANES
-            && self.state_size() <= MOST_STATES_IN_LANES
-            && (plain.is_some() || starts_directly(self, options))
-            && Batch::check_size(self, steps).is_ok()
-        {
-            let batch = Batch::reuse(cache, self, steps, Purpose::Solving);
-            batch.paths.load_guesses(self, scenarios);
-            let (mut lanes, mut pack) =
-                (Lanes { game: self, batch }, Pack { scenarios, options, results: &mut results });
-            match plain {
-                Some(plain) => pack.solve_plainly(&mut lanes, &plain),
-                None => pack.solve_adaptively(&mut lanes),
-            }
+/// Solves up to eight checked scenarios with the same number of steps, each under one game at its own weights.
+pub(crate) fn solve_pack(
+    cache: &mut Option<Batch>,
+    problems: &[(&Game, &Scenario)],
+    options: &SolveOptions,
+) -> Vec<Outcome> {
+    let (game, steps) = (problems[0].0, problems[0].1.steps);
+    let mut results: Vec<_> = problems.iter().map(|_| None).collect();
+    let plain = Plain::of(game, options);
+    if problems.len() >= FEWEST_IN_LANES
+        && game.state_size() <= MOST_STATES_IN_LANES
+        && (plain.is_some() || starts_directly(game, options))
+        && Batch::check_size(game, steps).is_ok()
+    {
+        let batch = Batch::reuse(cache, game, steps, Purpose::Solving);
+        batch.paths.load_guesses(game, &problems.iter().map(|problem| problem.1).collect::<Vec<_>>());
+        let (mut lanes, mut pack) =
+            (Lanes { game, batch }, Pack { problems, options, results: &mut results });
+        match plain {
+            Some(plain) => pack.solve_plainly(&mut lanes, &plain),
+            None => pack.solve_adaptively(&mut lanes),
         }
-        let finish = |(result, scenario): (Option<_>, &&Scenario)| {
-            result.unwrap_or_else(|| self.solve_alone(scenario, options))
-        };
-        results.into_iter().zip(scenarios).map(finish).collect()
     }
+    let finish = |(result, (game, scenario)): (Option<_>, &(&Game, &Scenario))| {
+        result.unwrap_or_else(|| game.solve_alone(scenario, options))
+    };
+    results.into_iter().zip(problems).map(finish).collect()
 }
 
 struct Pack<'a> {
-    scenarios: &'a [&'a Scenario],
+    problems: &'a [(&'a Game, &'a Scenario)],
     options: &'a SolveOptions,
     /// Those left at `None` are solved alone.
     results: &'a mut [Option<Outcome>],
@@ -91,17 +90,17 @@ struct Pack<'a> {
 impl Pack<'_> {
     /// Records a lane's solution, unless the lane is a spare one.
     fn finish(&mut self, lanes: &Lanes<'_>, lane: usize, measure: Measure, iterations: usize) {
-        if let Some(scenario) = self.scenarios.get(lane) {
+        if let Some((game, scenario)) = self.problems.get(lane) {
             let report = Report::new(Stop::Converged, iterations, measure, lanes, lane, self.options);
             self.results[lane] =
-                Some(Ok(Solution { policy: lanes.policy(lane, &scenario.settings), report }));
+                Some(Ok(Solution { policy: lanes.batch.policy(game, lane, &scenario.settings), report }));
         }
     }
 
     fn solve_plainly(&mut self, lanes: &mut Lanes<'_>, plain: &Plain<'_>) {
         let iterates = plain
             .run(lanes, |lanes, lane, measure, iterations| self.finish(lanes, lane, measure, iterations));
-        for (lane, (result, scenario)) in self.results.iter_mut().zip(self.scenarios).enumerate() {
+        for (lane, (result, (_, scenario))) in self.results.iter_mut().zip(self.problems).enumerate() {
             if result.is_none() {
                 *result = iterates
                     .cut_short(lanes, lane, scenario, self.options)
@@ -114,7 +113,7 @@ impl Pack<'_> {
         lanes.batch.keep_slots();
         let mut last = [(Measure::default(), 0); LANES];
         let mut iteration = Iteration::new(lanes, self.options);
-        let ends = iteration.run(lanes, self.scenarios.len(), (HASTY, 0.0), |_, lane, measure, count| {
+        let ends = iteration.run(lanes, self.problems.len(), (HASTY, 0.0), |_, lane, measure, count| {
             last[lane] = (measure, count)
         });
         // A lane that has ended keeps its path, and with it its policy.

@@ -17,6 +17,7 @@ mod solution;
 mod tuning;
 mod vectors;
 
+pub(crate) use batch::solve_pack;
 pub use options::SolveOptions;
 pub use policy::Policy;
 pub use report::{Report, Stop, Unsettled, Unsolved};

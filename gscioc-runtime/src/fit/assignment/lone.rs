@@ -60,7 +60,8 @@ fn solve(
     guess: &dyn Fn(usize) -> Option<Scenario>,
 ) -> Vec<Option<Assigned>> {
     let guesses: Vec<_> = pack.iter().map(|&index| guess(index)).collect();
-    let mut solutions = scorer.solve(&guesses.iter().flatten().collect::<Vec<_>>(), workspace).into_iter();
+    let scenarios = pack.iter().zip(&guesses).filter_map(|(&index, guess)| Some((index, guess.as_ref()?)));
+    let mut solutions = scorer.solve(&scenarios.collect::<Vec<_>>(), workspace).into_iter();
     let under = |(&index, guess): (&usize, &Option<Scenario>)| {
         let solution = guess.as_ref().and_then(|_| solutions.next())?.ok()?;
         let whitener = Whitener::new(solution.policy, &task.recordings.scored)?;

@@ -46,7 +46,11 @@ fn try_guesses<'a>(
 ) {
     let mut guesses: Vec<_> = pools.iter().map(guesses).collect();
     guesses.iter_mut().for_each(|own| own.sort_by_key(|(_, followers)| std::cmp::Reverse(*followers)));
-    let scenarios: Vec<_> = guesses.iter().flatten().map(|(scenario, _)| scenario).collect();
+    let scenarios: Vec<_> = pools
+        .iter()
+        .zip(&guesses)
+        .flat_map(|(pool, own)| own.iter().map(|(scenario, _)| (pool.members[0], scenario)))
+        .collect();
     let mut solutions = scorer.solve(&scenarios, workspace).into_iter();
     for (pool, guesses) in pools.iter_mut().zip(&guesses) {
         for ((_, followers), solution) in guesses.iter().zip(&mut solutions) {

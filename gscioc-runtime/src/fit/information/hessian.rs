@@ -5,10 +5,7 @@ use nalgebra::{DMatrix, DVector};
 use crate::fit::evaluation::Evaluation;
 use crate::fit::objective::ObjectiveFunction;
 
-/// The relative step of the differences of the gradient: for a likelihood, and for a loss, whose solves are rougher.
-const STEP: f64 = 1e-4;
-const LOSS_STEP: f64 = 1e-2;
-/// Nor is a step longer than this share of the standard error that its weight would have alone.
+/// No step of a difference is longer than this share of the standard error that its weight would have alone.
 const MOST_ERRORS: f64 = 0.003;
 /// A weight says nothing if changing it by its own size changes the log-likelihood by less, for each trajectory.
 const NO_EFFECT: f64 = 1e-10;
@@ -36,7 +33,7 @@ impl Hessian {
         let mut hessian = Self {
             negated: DMatrix::zeros(count, count),
             sizes: DVector::from_iterator(count, weights.free.iter().map(size)),
-            step: if objective.is_likelihood() { STEP } else { LOSS_STEP },
+            step: objective.difference_step(),
             least_effect: NO_EFFECT
                 * if objective.is_likelihood() { objective.count() as f64 } else { here.value.abs() },
         };

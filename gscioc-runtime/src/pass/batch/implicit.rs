@@ -6,7 +6,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Batch, Reverse, Shape};
+use super::vjp::Adjoints;
+use super::{Batch, By, Request, Reverse, Shape};
 use crate::game::Game;
 use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
 use crate::pass::packs::{add_scaled, dot};
@@ -25,23 +26,22 @@ pub(super) struct Krylov {
 }
 
 impl Reverse {
-    /// Adds the gradient of a loss on the solutions in `batch`, whose adjoints have been written.
-    /// `on_policy` says that it depends on more than the paths. Returns the `wanted` lanes that reached the relative tolerance.
-    pub fn through_solution(
+    /// Adds the gradient of a function of the solutions in `batch`, whose adjoints have been seeded.
+    /// Returns the wanted lanes that reached the tolerance.
+    pub(super) fn through_solution(
         &mut self,
         game: &Game,
         batch: &Batch,
-        on_policy: bool,
-        tolerance: f64,
-        wanted: [bool; LANES],
-        gradient: &mut [Pack],
+        Request { by, reads_policy, tolerance, wanted, .. }: Request,
+        adjoints: &mut Adjoints,
     ) -> [bool; LANES] {
-        if on_policy {
+        if reads_policy {
             self.sweep(game, batch);
-            self.pull_weights(game, batch, gradient);
+            self.pull_inputs(game, batch, adjoints);
             self.pull_path(game, batch);
             self.precisions.clear();
         }
+        self.add_start(adjoints);
         self.forget_given();
 
         let len = self.path.len();
@@ -63,6 +63,7 @@ impl Reverse {
             self.pull_direction(game, batch, residual);
             self.path.clear();
             self.pull_path(game, batch);
+            self.forget_given();
             if krylov.basis.len() <= sweep % DEPTH {
                 krylov.basis.push(pair());
             }
@@ -74,9 +75,25 @@ impl Reverse {
             left = squares(residual);
         }
         self.pull_direction(game, batch, multiplier);
-        self.pull_weights(game, batch, gradient);
+        self.pull_inputs(game, batch, adjoints);
+        if by == By::Inputs {
+            self.path.clear();
+            self.pull_path(game, batch);
+            self.add_start(adjoints);
+        }
         self.krylov = krylov;
         std::array::from_fn(|lane| wanted[lane] && left[lane] <= goal[lane])
+    }
+
+    /// Adds the adjoints of the weights, and of the contexts if they are asked for, from those of the outputs.
+    fn pull_inputs(&mut self, game: &Game, batch: &Batch, adjoints: &mut Adjoints) {
+        self.pull_weights(game, batch, &mut adjoints.weights);
+    }
+
+    /// The start is an input that stands in the path.
+    fn add_start(&self, adjoints: &mut Adjoints) {
+        let sums = adjoints.start.as_flattened_mut().iter_mut();
+        sums.zip(self.path.as_flattened()).for_each(|(sum, adjoint)| *sum += adjoint);
     }
 
     /// Writes the outputs' adjoints from an adjoint of the direction.

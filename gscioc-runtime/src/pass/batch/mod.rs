@@ -6,6 +6,7 @@ mod implicit;
 mod paths;
 mod reverse;
 mod score;
+mod vjp;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ pub(crate) use self::engine::Lanes;
 pub(crate) use self::paths::Paths;
 pub(crate) use self::reverse::Reverse;
 pub(crate) use self::score::Moments;
+pub(crate) use self::vjp::{By, Request, Tape};
 use super::{Sums, Unrolled};
 use crate::data::Settings;
 use crate::error::Result;

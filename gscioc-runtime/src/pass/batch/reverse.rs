@@ -14,12 +14,12 @@ use crate::pass::packs::ZERO;
 
 /// The adjoints of a [`Batch`]'s numbers, laid out as those are.
 pub(crate) struct Reverse {
-    plan: Arc<Plan>,
+    pub(super) plan: Arc<Plan>,
     steps: usize,
     purpose: Purpose,
     pub(super) policy: Buffer<LANES>,
     pub(super) precisions: Buffer<LANES>,
-    pub path: Buffer<LANES>,
+    pub(super) path: Buffer<LANES>,
     pub(super) outputs: Buffer<LANES>,
     frame: Buffer<LANES>,
     /// What one kernel's reverse routine wrote.
@@ -91,7 +91,6 @@ impl Reverse {
             }
         }
         self.path = path;
-        self.forget_given();
     }
 
     /// Runs a site's routine at every step, and adds each result at its target. Steps start `stride` apart in `sums`.

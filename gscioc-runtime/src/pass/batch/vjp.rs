@@ -1,0 +1,147 @@
+//! The vector-Jacobian product of eight passes or solutions, of which every gradient is a client.
+
+use super::{Batch, Purpose, Reverse};
+use crate::data::Trajectory;
+use crate::game::Game;
+use crate::lanes::{LANES, Pack};
+use crate::pass::PassStatus;
+use crate::pass::packs::ZERO;
+use crate::solve::Policy;
+
+/// The record of a pass and its adjoints, which one thread reuses from pack to pack.
+#[derive(Default)]
+pub(crate) struct Tape {
+    batch: Option<Batch>,
+    reverse: Option<Reverse>,
+}
+
+/// What to differentiate by.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum By {
+    Nothing,
+    Weights,
+    /// The weights, the contexts and the start, of solutions.
+    Inputs,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    /// Whether the paths are solutions, which move with the inputs, rather than given.
+    pub are_solutions: bool,
+    pub by: By,
+    /// Whether the function depends on more than the paths.
+    pub reads_policy: bool,
+    /// Of the linear solve that differentiates a solution, relative to its right side.
+    pub tolerance: f64,
+    pub wanted: [bool; LANES],
+}
+
+/// The adjoints of the inputs. Those that were not asked for are empty.
+#[derive(Default)]
+pub(crate) struct Adjoints {
+    pub weights: Vec<Pack>,
+    /// Step after step.
+    pub contexts: Vec<Pack>,
+    pub start: Vec<Pack>,
+}
+
+pub(crate) struct Product {
+    pub values: Pack,
+    pub adjoints: Adjoints,
+    statuses: [PassStatus; LANES],
+    /// The wanted lanes whose linear solve reached its tolerance, or that needed none.
+    reached: [bool; LANES],
+}
+
+/// Why a lane has no product.
+#[derive(Clone, Copy)]
+pub(crate) enum Failure {
+    UnsoundPass,
+    LinearSolve,
+    NotFinite,
+}
+
+impl Product {
+    pub fn failure(&self, lane: usize) -> Option<Failure> {
+        let Adjoints { weights, contexts, start } = &self.adjoints;
+        let mut numbers = weights.iter().chain(contexts).chain(start).chain([&self.values]);
+        if !self.statuses[lane].is_sound() {
+            Some(Failure::UnsoundPass)
+        } else if !numbers.all(|pack| pack[lane].is_finite()) {
+            Some(Failure::NotFinite)
+        } else {
+            (!self.reached[lane]).then_some(Failure::LinearSolve)
+        }
+    }
+}
+
+impl Tape {
+    /// Runs the backward pass around up to eight paths of one length, each under one game at its own weights.
+    /// `function` reads the pass and seeds its adjoints, which are then taken back to the inputs.
+    pub fn vjp(
+        &mut self,
+        paths: &[(&Game, &Trajectory)],
+        request: Request,
+        function: impl FnOnce(&mut Batch, Option<&mut Reverse>) -> Pack,
+    ) -> Product {
+        let (game, differentiates) = (paths[0].0, request.by != By::Nothing);
+        let purpose = match (differentiates, request.are_solutions) {
+            (false, true) => Purpose::Solving,
+            (false, false) => Purpose::Scoring,
+            (true, false) => Purpose::LocalGradient,
+            (true, true) => Purpose::SolutionGradient,
+        };
+        let (batch, statuses) = pass(&mut self.batch, paths, purpose);
+        let mut reverse = differentiates.then(|| Reverse::reuse(&mut self.reverse, batch));
+        let values = function(batch, reverse.as_deref_mut());
+
+        let (mut adjoints, mut reached) = (Adjoints::default(), request.wanted);
+        if let Some(reverse) = reverse {
+            adjoints.weights = vec![ZERO; game.weights().len()];
+            if request.by == By::Inputs {
+                adjoints.contexts = vec![ZERO; batch.paths.steps * game.context_size()];
+                adjoints.start = vec![ZERO; game.state_size()];
+            }
+            if !request.are_solutions {
+                reverse.sweep(game, batch);
+                reverse.pull_weights(game, batch, &mut adjoints.weights);
+            } else if request.wanted.contains(&true) {
+                reached = reverse.through_solution(game, batch, request, &mut adjoints);
+            }
+        }
+        Product { values, adjoints, statuses, reached }
+    }
+
+    /// The policy around each of such paths, if it is sound.
+    pub fn policies(&mut self, paths: &[(&Game, &Trajectory)]) -> Vec<Option<Policy>> {
+        let (batch, statuses) = pass(&mut self.batch, paths, Purpose::Scoring);
+        let policy = |(lane, &(game, path)): (usize, &(&Game, &Trajectory))| {
+            statuses[lane].is_sound().then(|| batch.policy(game, lane, &path.settings))
+        };
+        paths.iter().enumerate().map(policy).collect()
+    }
+}
+
+fn pass<'a>(
+    cache: &'a mut Option<Batch>,
+    paths: &[(&Game, &Trajectory)],
+    purpose: Purpose,
+) -> (&'a mut Batch, [PassStatus; LANES]) {
+    let (game, first) = paths[0];
+    let batch = Batch::reuse(cache, game, first.steps(), purpose);
+    batch.paths.load(game, paths.iter().map(|(_, path)| (&*path.path, &path.settings)));
+    let statuses = batch.evaluate(game);
+    (batch, statuses)
+}
+
+/// Seeds: each adds `factor` times an adjoint of one lane at one step.
+impl Reverse {
+    pub fn seed_state(&mut self, lane: usize, step: usize, adjoint: &[f64], factor: f64) {
+        let first = step * self.plan.stride();
+        add(&mut self.path[first..], lane, adjoint, factor);
+    }
+}
+
+fn add<'a>(packs: &mut [Pack], lane: usize, adjoint: impl IntoIterator<Item = &'a f64>, factor: f64) {
+    packs.iter_mut().zip(adjoint).for_each(|(pack, number)| pack[lane] += factor * number);
+}
