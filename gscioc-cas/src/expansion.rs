@@ -54,8 +54,10 @@ pub struct Expansion {
     /// Each entry in terms of those.
     pub multiples: Vec<Multiple>,
     /// The derivatives of Σ adjoint · output by parameters and variables, where they are not always zero.
-    /// In an expansion of the second order the value has no adjoint.
+    /// In an expansion of the second order the value has no adjoint, unless it is a [constraint's](expand_constraint).
     pub pulls: Vec<(Input, Id)>,
+    /// The same by context numbers, unless they alone pass the fixed size.
+    pub context_pulls: Option<Vec<(Input, Id)>>,
     /// The highest derivatives depend on no variable, and there is no kink or jump.
     pub exact: bool,
     /// A branch, or a function such as `abs` or `max`, depends on a variable.
@@ -73,23 +75,48 @@ const SHORTENING_VISITS: usize = 2_000;
 /// # Errors
 /// If the derivatives pass a fixed size.
 pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, TooLarge> {
+    expand_from(graph, rows, order, usize::from(order == Order::Second))
+}
+
+/// Differentiates a slack twice. Its value has an adjoint, as the derivatives of its barrier depend on it.
+///
+/// # Errors
+/// If the derivatives pass a fixed size.
+pub fn expand_constraint(graph: &Graph, slack: Id) -> Result<Expansion, TooLarge> {
+    expand_from(graph, &[slack], Order::Second, 0)
+}
+
+/// The outputs from `first_adjoint` on have adjoints.
+fn expand_from(
+    graph: &Graph,
+    rows: &[Id],
+    order: Order,
+    first_adjoint: usize,
+) -> Result<Expansion, TooLarge> {
     let (kinds, scalar) = best(candidates(graph, rows, order)).ok_or(TooLarge)?;
     let kinked = is_kinked(&scalar.program);
     let exact = !kinked && has_constant_derivatives(&scalar, &kinds, order);
     let (lanes, multiples) = distinct(optimise(scalar.clone(), Costs::LANES, BRIEF));
     let scalar = shorten(scalar, Costs::SCALAR, SHORTENING_VISITS);
-    let by_params = pull(&lanes, order, |input| matches!(input, Input::Param(_)))?;
-    let by_variables = pull(&lanes, order, |input| matches!(input, Input::Variable(_)))?;
+    let by_params = pull(&lanes, first_adjoint, |input| matches!(input, Input::Param(_)))?;
+    let by_variables = pull(&lanes, first_adjoint, |input| matches!(input, Input::Variable(_)))?;
+    let by_context = pull(&lanes, first_adjoint, |input| matches!(input, Input::Context(_))).ok();
 
-    let mut all = Graph::default();
-    let mut roots = Vec::new();
-    for job in [&scalar, &lanes, &by_params.1, &by_variables.1] {
-        let classes = load_sharing_sigmoids(&job.program, &mut all);
-        roots.extend(job.outputs().iter().map(|&root| classes[usize::from(root)]));
-    }
-    let program = Program::of(&all, &mut roots);
+    let (mut all, mut roots) = (Graph::default(), Vec::new());
+    let mut load = |jobs: &[&Job]| {
+        for job in jobs {
+            let classes = load_sharing_sigmoids(&job.program, &mut all);
+            roots.extend(job.outputs().iter().map(|&root| classes[usize::from(root)]));
+        }
+        let mut roots = roots.clone();
+        (Program::of(&all, &mut roots), roots)
+    };
+    let (mut program, mut roots) = load(&[&scalar, &lanes, &by_params.1, &by_variables.1]);
     if program.ids().len() > MAX_STEPS {
         return Err(TooLarge);
+    }
+    if let Some((_, job)) = by_context.as_ref().filter(|(inputs, _)| !inputs.is_empty()) {
+        (program, roots) = load(&[job]);
     }
     let mut roots = roots.into_iter();
     Ok(Expansion {
@@ -97,7 +124,8 @@ pub fn expand(graph: &Graph, rows: &[Id], order: Order) -> Result<Expansion, Too
         entries: kinds.iter().copied().zip(&mut roots).collect(),
         outputs: roots.by_ref().take(lanes.outputs().len()).collect(),
         multiples,
-        pulls: by_params.0.into_iter().chain(by_variables.0).zip(roots).collect(),
+        pulls: by_params.0.into_iter().chain(by_variables.0).zip(&mut roots).collect(),
+        context_pulls: by_context.map(|(inputs, _)| inputs.into_iter().zip(roots).collect()),
         exact,
         kinked,
     })
@@ -177,11 +205,11 @@ fn has_constant_derivatives(job: &Job, kinds: &[Entry], order: Order) -> bool {
 }
 
 /// Differentiates the finished outputs once more, in reverse, by the inputs that are `wanted`.
-fn pull(job: &Job, order: Order, wanted: fn(Input) -> bool) -> Result<(Vec<Input>, Job), TooLarge> {
+fn pull(job: &Job, first_adjoint: usize, wanted: fn(Input) -> bool) -> Result<(Vec<Input>, Job), TooLarge> {
     let values = &job.roots[..job.values];
     let (mut graph, classes) = Graph::deriving(&job.program, values, Scope::Derivatives);
     let class = |id: Id| classes[usize::from(id)];
-    let seeded = job.outputs().iter().enumerate().skip(usize::from(order == Order::Second));
+    let seeded = job.outputs().iter().enumerate().skip(first_adjoint);
     let seeds: Vec<_> = seeded.map(|(index, &id)| (class(id), graph.input(Input::Adjoint(index)))).collect();
     let by = job.program.inputs().into_iter().filter(|&(input, _)| wanted(input));
     let (inputs, by): (Vec<Input>, Vec<Id>) = by.map(|(input, id)| (input, class(id))).unzip();

@@ -29,7 +29,7 @@ mod rules;
 mod sigmoids;
 
 pub use egg::Id;
-pub use expansion::{Entry, Expansion, Multiple, Order, expand};
+pub use expansion::{Entry, Expansion, Multiple, Order, expand, expand_constraint};
 pub use function::Function;
 pub use graph::{Graph, MAX_VARIABLES, TooLarge};
 pub use node::{Input, Node, Op};

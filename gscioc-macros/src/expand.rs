@@ -42,8 +42,12 @@ fn module(kind: Kind, options: TokenStream, function: &ItemFn) -> Result<TokenSt
     let mut declarations = Declarations::default();
     let signature = Signature::read(kind, function, &mut declarations)?;
     let formula = lower::lower(function, &signature, declarations)?;
-    let order = if kind == Kind::Reward { Order::Second } else { Order::First };
-    let expansion = gscioc_cas::expand(&formula.graph, &formula.rows, order).map_err(|too_large| {
+    let expansion = match kind {
+        Kind::Reward => gscioc_cas::expand(&formula.graph, &formula.rows, Order::Second),
+        Kind::Constraint => gscioc_cas::expand_constraint(&formula.graph, formula.rows[0]),
+        Kind::Dynamics => gscioc_cas::expand(&formula.graph, &formula.rows, Order::First),
+    };
+    let expansion = expansion.map_err(|too_large| {
         Error::new_spanned(
             &signature.name,
             format!("{too_large}; split the function into terms of fewer variables"),

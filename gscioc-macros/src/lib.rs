@@ -1,4 +1,4 @@
-//! The `#[reward]` and `#[dynamics]` attributes. Use them through `gscioc-runtime`, which re-exports them.
+//! The `#[reward]`, `#[constraint]` and `#[dynamics]` attributes. Use them through `gscioc-runtime`, which re-exports them.
 //!
 //! A function passes through four stages: `signature` reads its arguments, `lower` runs its body on symbols,
 //! `gscioc-cas` differentiates the result, and `emit` writes the module that stands beside it.
@@ -35,14 +35,25 @@ pub fn reward(options: TokenStream, function: TokenStream) -> TokenStream {
     expand::expand(Kind::Reward, options.into(), function.into()).into()
 }
 
-/// Differentiates an agent's dynamics while compiling.
+/// Differentiates a constraint while compiling.
+///
+/// The function returns a *slack*: a number that is positive where all is well. Its arguments and its module are as
+/// for [`macro@reward`], and its `on(..)` goes to `GameBuilder::constrain`.
+#[proc_macro_attribute]
+pub fn constraint(options: TokenStream, function: TokenStream) -> TokenStream {
+    expand::expand(Kind::Constraint, options.into(), function.into()).into()
+}
+
+/// Differentiates dynamics while compiling.
 ///
 /// The arguments are marked as for [`macro@reward`]. The function returns the next state: one value that holds
-/// every state number, or a tuple with a value for each state argument. Its module has:
+/// every state number, or a tuple with a value for each state argument. A state that it reads but does not move is
+/// marked `#[state(read)]`, and another agent's action `#[action(read)]`. Its module has:
 ///
 /// | Item | Meaning |
 /// |---|---|
-/// | `with(..)` | The dynamics for a game's agent, given the parameter and context arguments |
+/// | `on(..)` | The dynamics of some of a game's states, given a handle or a constant for each argument |
+/// | `with(..)` | The dynamics for a new agent, given the arguments that are not its own state and action |
 /// | `Handles` | That agent's state and action arguments, by name |
 /// | `derivatives(..)` | The next state, and its Jacobian by the state and action numbers in the order written |
 /// | `SOURCE`, `OPERATIONS` | As for a reward |

@@ -10,12 +10,17 @@ use crate::shape::{Shape, too_many_numbers};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Reward,
+    Constraint,
     Dynamics,
 }
 
 impl Kind {
     pub fn name(self) -> &'static str {
-        if self == Self::Reward { "reward" } else { "dynamics" }
+        match self {
+            Self::Reward => "reward",
+            Self::Constraint => "constraint",
+            Self::Dynamics => "dynamics",
+        }
     }
 }
 
@@ -36,6 +41,8 @@ impl Role {
 pub struct Argument {
     pub name: Ident,
     pub role: Role,
+    /// Dynamics only read this state or action: they do not move it, and it is not their agent's own.
+    pub is_read: bool,
     pub shape: Shape,
     /// Its numbers.
     pub inputs: Vec<Input>,
@@ -76,7 +83,7 @@ impl Signature {
     }
 
     fn add(&mut self, argument: &PatType, declarations: &mut Declarations) -> Result<()> {
-        let role = role(&argument.attrs)?;
+        let (role, is_read) = role(&argument.attrs, self.kind)?;
         let Pat::Ident(pattern) = &*argument.pat else {
             return Err(Error::new_spanned(
                 &argument.pat,
@@ -90,7 +97,7 @@ impl Signature {
             Role::Context => (Input::Context, self.numbers(|role| role == Role::Context)),
         };
         let inputs = (first..first + shape.numbers()).map(input).collect();
-        self.arguments.push(Argument { name: pattern.ident.clone(), role, shape, inputs });
+        self.arguments.push(Argument { name: pattern.ident.clone(), role, is_read, shape, inputs });
         if self.numbers(Role::is_variable) > MAX_VARIABLES {
             let message = format!(
                 "more than {MAX_VARIABLES} state and action numbers; split the function into smaller terms"
@@ -105,13 +112,17 @@ impl Signature {
             ReturnType::Default => (&function.ident, None),
             ReturnType::Type(_, ty) => (ty, Shape::read(ty, declarations)?),
         };
-        if self.kind == Kind::Reward {
+        if self.kind != Kind::Dynamics {
             return match result {
                 Some(Shape::Number) => Ok(()),
-                _ => Err(Error::new_spanned(at, "a reward is one number; write `-> f64`")),
+                _ => Err(Error::new_spanned(
+                    at,
+                    format!("a {} is one number; write `-> f64`", self.kind.name()),
+                )),
             };
         }
-        let states = self.arguments.iter().filter(|argument| argument.role == Role::State);
+        let states =
+            self.arguments.iter().filter(|argument| argument.role == Role::State && !argument.is_read);
         let states: Vec<usize> = states.map(|argument| argument.inputs.len()).collect();
         if states.is_empty() {
             return Err(Error::new_spanned(
@@ -165,12 +176,20 @@ fn is_mark(attribute: &Attribute) -> bool {
     !["allow", "expect", "warn", "deny", "forbid"].iter().any(|name| attribute.path().is_ident(name))
 }
 
-fn role(attributes: &[Attribute]) -> Result<Role> {
+/// An argument's role, and whether it is marked `read`.
+fn role(attributes: &[Attribute], kind: Kind) -> Result<(Role, bool)> {
     let mut marks = attributes.iter().filter(|attribute| is_mark(attribute));
-    let Some(mark) = marks.next() else { return Ok(Role::Context) };
+    let Some(mark) = marks.next() else { return Ok((Role::Context, false)) };
+    let is_read = matches!(&mark.meta, Meta::List(list) if list.tokens.to_string() == "read");
+    if is_read && kind != Kind::Dynamics {
+        let message = format!("a {} only reads its arguments; remove `(read)`", kind.name());
+        return Err(Error::new_spanned(mark, message));
+    }
     let role = match &mark.meta {
         Meta::Path(path) if path.is_ident("state") => Role::State,
         Meta::Path(path) if path.is_ident("action") => Role::Action,
+        Meta::List(list) if list.path.is_ident("state") && is_read => Role::State,
+        Meta::List(list) if list.path.is_ident("action") && is_read => Role::Action,
         Meta::Path(path) if path.is_ident("param") => Role::Param { positive: false },
         Meta::List(list) if list.path.is_ident("param") && list.tokens.to_string() == "positive" => {
             Role::Param { positive: true }
@@ -183,7 +202,7 @@ fn role(attributes: &[Attribute]) -> Result<Role> {
     };
     match marks.next() {
         Some(second) => Err(Error::new_spanned(second, "an argument has one role; remove this mark")),
-        None => Ok(role),
+        None => Ok((role, is_read)),
     }
 }
 

@@ -8,7 +8,9 @@ use nalgebra::{SMatrix, SVector};
 /// What one number of a handle stands for. Indices count through the whole game.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Source {
+    /// To a reward it is the state after the step, and to dynamics the one before.
     State(usize),
+    StateBefore(usize),
     Action(usize),
     Param(usize),
     Context(usize),
@@ -119,33 +121,64 @@ handle! {
     Action
 }
 handle! {
-    /// `N` weights that can be fitted, for a `#[param]` argument.
+    /// `N` weights that can be fitted, for a `#[param]` argument or any other.
     Param
 }
 handle! {
-    /// `N` known numbers that may differ by trajectory and by step, for an unmarked argument.
+    /// `N` known numbers that may differ by trajectory and by step, for an unmarked argument or any other.
     Context
 }
 
-/// A known path, such as a replayed agent's, in place of a state.
-impl<const N: usize> From<Context<N>> for State<N> {
-    fn from(context: Context<N>) -> Self {
-        Self(context.0)
+impl<const N: usize> State<N> {
+    /// The same numbers before the step. Without this, rewards and constraints see them after it.
+    #[must_use]
+    pub fn before(self) -> Self {
+        Self(self.0.map(|number| match number.source {
+            Source::State(index) => Number { source: Source::StateBefore(index), ..number },
+            _ => number,
+        }))
     }
 }
 
-/// Known numbers in place of an action.
-impl<const N: usize> From<Context<N>> for Action<N> {
-    fn from(context: Context<N>) -> Self {
-        Self(context.0)
-    }
+macro_rules! stand_ins {
+    ($(#[$doc:meta] $from:ident => $to:ident;)*) => {$(
+        #[$doc]
+        impl<const N: usize> From<$from<N>> for $to<N> {
+            fn from(handle: $from<N>) -> Self {
+                Self(handle.0)
+            }
+        }
+    )*};
+}
+stand_ins! {
+    /// A known path, such as a replayed agent's, in place of a state.
+    Context => State;
+    /// Known numbers in place of an action.
+    Context => Action;
+    /// Known numbers in place of a weight.
+    Context => Param;
+    /// A weight in place of a state, as for an obstacle whose place is to be fitted.
+    Param => State;
+    /// A weight in place of an action.
+    Param => Action;
+    /// A weight in place of known numbers, as for a goal that is to be fitted.
+    Param => Context;
+}
+
+/// Who chooses some actions and is paid some rewards, but has no state of its own.
+pub type Player = Agent<()>;
+
+/// Which agent or player of a game is meant.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct AgentId {
+    pub index: usize,
+    pub owner: u64,
 }
 
 /// An agent of a game being built. Its fields are the state and action arguments of its `#[dynamics]` function.
 #[derive(Clone, Copy, Debug)]
 pub struct Agent<H> {
-    pub(crate) index: usize,
-    pub(crate) owner: u64,
+    pub(crate) id: AgentId,
     pub(crate) handles: H,
 }
 

@@ -1,7 +1,7 @@
 //! Solve, sample and fit general-sum games of boundedly rational agents, by GS-CIOC.
 //!
-//! 1. Write rewards as [`#[reward]`](reward) functions and motion as [`#[dynamics]`](dynamics) functions.
-//!    Their derivatives are made while your crate compiles.
+//! 1. Write rewards as [`#[reward]`](reward) functions, motion as [`#[dynamics]`](dynamics) functions, and any
+//!    [`#[constraint]`](constraint). Their derivatives are made while your crate compiles.
 //! 2. Join them into a [`Game`], whose page has a whole example.
 //! 3. [Solve](Game::solve) it for each agent's stochastic feedback policy, and [sample](Solution::sample) that.
 //! 4. [Fit](Fitter) its weights to recorded [trajectories](Trajectory).
@@ -25,11 +25,13 @@ pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
 pub use fit::{Fit, FitProgress, FitStop, Fitter};
 pub use functions::{sigmoid, softplus};
-pub use game::{AgentLayout, Curvature, Game, GameBuilder};
+pub use game::{
+    AgentLayout, ConstraintOptions, Curvature, Game, GameBuilder, PlayerId, Slack, Variables, Violations,
+};
 pub use grid::{Grid, GridSolution, Spread};
-pub use gscioc_macros::{dynamics, reward};
-pub use handles::{Action, Agent, Context, Param, State, Value};
-pub use kernel::{Derivatives, Dynamics, Linearisation, Term};
+pub use gscioc_macros::{constraint, dynamics, reward};
+pub use handles::{Action, Agent, Context, Param, Player, State, Value};
+pub use kernel::{Constraint, Derivatives, Dynamics, Linearisation, Term, Transition};
 pub use lanes::InstructionSet;
 pub use likelihood::{Likelihood, Objective};
 pub use nalgebra;
@@ -37,7 +39,7 @@ pub use solve::{Policy, Report, Solution, SolveOptions, Stop, Unsettled, Unsolve
 
 /// What it takes to write rewards, make games of them, solve those and fit them.
 pub mod prelude {
-    pub use gscioc_macros::{dynamics, reward};
+    pub use gscioc_macros::{constraint, dynamics, reward};
     pub use nalgebra::{
         Matrix2, Matrix3, Matrix4, Matrix5, Matrix6, SMatrix, SVector, Vector1, Vector2, Vector3, Vector4,
         Vector5, Vector6,

@@ -26,7 +26,7 @@ pub(crate) fn gradient(graph: &mut Graph, of: Id, by: &[Id]) -> Result<Vec<Id>, 
 
 /// The derivatives of Σ adjoint · class over `seeds`, with the adjoints held fixed, by the inputs or pivots `by`.
 pub(crate) fn pull_back(graph: &mut Graph, seeds: &[(Id, Id)], by: &[Id]) -> Result<Vec<Id>, TooLarge> {
-    let kind = |&id| if graph.facts(id).varies() { source::VARIABLE } else { source::PARAM };
+    let kind = |&id| if graph.facts(id).varies() { source::VARIABLE } else { graph.facts(id).sources };
     let sources = by.iter().map(kind).fold(0, |all, kind| all | kind);
     let mut adjoints = Adjoints { sums: BTreeMap::new(), sources };
     for &(class, adjoint) in seeds {

@@ -17,15 +17,17 @@ pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
     let values = outputs[..signature.result.numbers()].to_vec();
     let params = signature.numbers(|role| matches!(role, Role::Param { .. }));
     let (mut by_params, mut by_variables) = (vec![None; params], vec![None; variables]);
-    for &(input, step) in &expansion.pulls {
+    let mut by_context = vec![None; signature.numbers(|role| role == Role::Context)];
+    for &(input, step) in expansion.pulls.iter().chain(expansion.context_pulls.iter().flatten()) {
         match input {
             Input::Param(index) => by_params[index] = Some(step),
             Input::Variable(index) => by_variables[index] = Some(step),
+            Input::Context(index) => by_context[index] = Some(step),
             _ => unreachable!("nothing else is pulled"),
         }
     }
 
-    let all = steps(&[&outputs[..], &by_params, &by_variables].concat());
+    let all = steps(&[&outputs[..], &by_params, &by_variables, &by_context].concat());
     let mut prepared = program.needed(&all, |id| is_prepared(program, id));
     prepared.retain(|&id| is_prepared(program, id));
     let as_written = program.needed(&steps(&values), |_| false);
@@ -56,7 +58,7 @@ pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
             const SIGNATURE: &'static Signature = &{signature};
             #[inline]
             fn prepare(params: &[f64], prepared: &mut [f64]) {{ {prepare} }}
-            {values} {expand} {pull_params} {pull_variables}
+            {values} {expand} {pull_params} {pull_variables} {pull_context}
         }}",
         signature = describe(signature, expansion, prepared.len()),
         prepare = prepare(program, &prepared),
@@ -64,6 +66,7 @@ pub fn kernel(signature: &Signature, expansion: &Expansion) -> String {
         expand = method("expand", &outputs),
         pull_params = method("pull_params", &by_params),
         pull_variables = method("pull_variables", &by_variables),
+        pull_context = method("pull_context", &by_context),
     )
 }
 
@@ -106,7 +109,8 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
     });
     format!(
         "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], \
-         values: {values}, outputs: {outputs}, exact: {exact}, kinked: {kinked} }}",
+         values: {values}, outputs: {outputs}, exact: {exact}, kinked: {kinked}, \
+         pulls_context: {pulls_context} }}",
         name = syn::ext::IdentExt::unraw(&signature.name).to_string(),
         positive = positive.collect::<Vec<_>>(),
         entries = entries.collect::<String>(),
@@ -114,5 +118,6 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
         outputs = expansion.outputs.len(),
         exact = expansion.exact,
         kinked = expansion.kinked,
+        pulls_context = expansion.context_pulls.is_some(),
     )
 }

@@ -66,7 +66,7 @@ fn function(signature: &Signature, expansion: &Expansion, paths: Paths) -> Strin
     let (variables, rows) = (signature.numbers(Role::is_variable), signature.result.numbers());
     let entries = expansion.entries.iter().map(|&(entry, _)| entry).zip(&texts);
     let mut code = printer.code;
-    let (result, constructor, parts) = if signature.kind == Kind::Reward {
+    let (result, constructor, parts) = if signature.kind != Kind::Dynamics {
         let (gradient, hessian) = (fresh("gradient"), fresh("hessian"));
         let _ = writeln!(code, "    let mut {gradient} = [0.0; {variables}];");
         let _ = writeln!(code, "    let mut {hessian} = [[0.0; {variables}]; {variables}];");

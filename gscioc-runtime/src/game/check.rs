@@ -53,7 +53,8 @@ impl Game {
         // Generous for a solve: the derivatives, the policy twice, and the iterates that acceleration keeps.
         let derivatives =
             if self.plan.linear_quadratic { self.plan.dynamics_slots() } else { self.plan.slots.len() };
-        let numbers = derivatives + (2 * self.action_size() + 32) * self.plan.stride();
+        let numbers =
+            derivatives + (2 * self.action_size() + 32) * self.plan.stride() + 2 * self.context_size();
         limits::check_memory("steps", steps, numbers)
     }
 

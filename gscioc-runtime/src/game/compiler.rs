@@ -1,13 +1,14 @@
 //! Gives each use of a kernel its inputs and outputs, and each derivative its slot.
 
 use std::any::TypeId;
+use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
 
-use super::Curvature;
-use super::concave::Projected;
 use super::pattern::{Derivative, RewardEntry};
-use super::plan::{AT_END, Part, Site, UNIT};
+use super::plan::{AT_END, Part, UNIT};
+use super::site::{Barrier, Destination, Factors, Projected, Pull, Site};
+use super::{Curvature, Definition, Inputs, Motion};
 use crate::handles::{Number, Source};
 use crate::kernel::{Binding, Entry, Multiple, Place, Region, Term};
 
@@ -15,63 +16,82 @@ use crate::kernel::{Binding, Entry, Multiple, Place, Region, Term};
 #[derive(PartialEq, Eq, Hash)]
 struct Arguments {
     kernel: TypeId,
-    inputs: Vec<Place>,
-    /// A weight's index, or a constant's bits.
-    params: Vec<Result<usize, u64>>,
+    /// Of its inputs, parameters and factors, and of its barrier's shape.
+    places: Vec<Place>,
     terminal: bool,
     /// A term that is paid with a negative scale has another concave part.
     projected_negated: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Compiler {
     states: usize,
     actions: usize,
+    curvature: Curvature,
     pub sites: Vec<Site>,
     pub writers: Vec<usize>,
-    pub constants: Vec<f64>,
+    pub inputs: Inputs,
     pub outputs: usize,
     /// Each with its slot.
     pub derivatives: BTreeMap<Derivative, usize>,
     /// Each with its slot.
     parts: Vec<(usize, Part)>,
-    /// By its bits, a constant's index.
-    known_constants: HashMap<u64, usize>,
     known_outputs: HashMap<Arguments, Range<usize>>,
 }
 
 impl Compiler {
-    pub fn new(states: usize, actions: usize) -> Self {
-        let derivatives = (0..states).map(|row| (Derivative::NextState(row), row)).collect();
-        Self { states, actions, outputs: AT_END + 1, derivatives, ..Self::default() }
+    pub fn new(definition: &Definition, curvature: Curvature) -> Self {
+        let states = definition.state_names.len();
+        Self {
+            states,
+            actions: definition.action_names.len(),
+            curvature,
+            sites: Vec::new(),
+            writers: Vec::new(),
+            inputs: Inputs::new(definition.params.len(), definition.contexts.len()),
+            outputs: AT_END + 1,
+            derivatives: (0..states).map(|row| (Derivative::NextState(row), row)).collect(),
+            parts: Vec::new(),
+            known_outputs: HashMap::new(),
+        }
     }
 
-    pub fn add_dynamics(&mut self, agent: usize, first_state: usize, binding: &Binding) {
-        let (site, variables) = (self.site(agent, binding, Region::Now), self.variables(binding));
-        self.add_used(site, binding.routines.signature.entries, |entry| match entry {
-            Entry::Value(row) => Some(Derivative::NextState(first_state + row)),
-            Entry::First(row, by) => Some(Derivative::Jacobian(first_state + row, variables[by]?)),
+    pub fn add_dynamics(&mut self, motion: &Motion) {
+        let (binding, rows) = (&motion.binding, motion.moved().collect::<Vec<_>>());
+        let ((site, places), variables) =
+            (self.site(motion.agent, binding, &[], Region::Now), self.variables(binding));
+        let signature = binding.routines.signature;
+        self.add_used(site, places, signature.entries, signature.outputs, |entry| match entry {
+            Entry::Value(row) => Some(Derivative::NextState(rows[row])),
+            Entry::First(row, by) => Some(Derivative::Jacobian(rows[row], variables[by]?)),
             Entry::Second(..) => None,
         });
     }
 
-    /// An agent that decides nothing is no `player`.
-    pub fn add_term(&mut self, agent: usize, player: Option<usize>, term: &Term, curvature: Curvature) {
-        let &Term { ref binding, scale, terminal } = term;
-        let mut site = Site { scale, terminal, ..self.site(agent, binding, Region::Next) };
-        let Some(player) = player else { return self.sites.push(site) };
+    /// An agent that decides nothing is no `player`. With the place of a barrier's `shape`, the term is a slack.
+    pub fn add_term(&mut self, agent: usize, player: Option<usize>, term: &Term, shape: Option<Place>) {
+        let (&Term { ref binding, scale, ref factors, ref steps }, terminal) = (term, term.steps.terminal);
+        let (site, mut places) = self.site(Some(agent), binding, factors, Region::Next);
+        let mut site = Site { scale, terminal, ..site };
         let variables = self.variables(binding);
-        let signature = binding.routines.signature;
-        let projected;
-        let entries = if curvature == Curvature::Concave && !signature.exact {
-            let is_free = |variable: usize| variables[variable].is_some();
-            projected = Projected::new(signature.entries, signature.outputs, is_free, scale.signum());
-            site.blocks = projected.blocks;
-            &projected.entries
-        } else {
-            signature.entries
-        };
-        self.add_used(site, entries, |entry| {
+        let is_free = |variable: usize| variables[variable].is_some();
+        let mut outputs = binding.routines.signature.outputs;
+
+        site.barrier = shape.map(|shape| Barrier::new(shape, site.entries.to_mut(), &mut outputs, is_free));
+        let mut factors = self.places(factors, Region::Next);
+        factors.extend(steps.range.as_ref().map(|range| self.inputs.mask(range)));
+        places.extend(factors.iter().chain(&shape));
+        site.factors =
+            (!factors.is_empty()).then(|| Factors::new(factors, site.entries.to_mut(), &mut outputs));
+        let Some(player) = player else { return self.sites.push(site) };
+
+        let mut entries = site.entries.clone();
+        let is_concave = site.is_exact() || site.barrier.as_ref().is_some_and(Barrier::is_concave);
+        if self.curvature == Curvature::Concave && !is_concave {
+            let projected = Projected::new(&entries, outputs, is_free, scale.signum());
+            outputs = projected.blocks.last().map_or(outputs, |block| block.projected.end);
+            (site.blocks, entries) = (projected.blocks, Cow::Owned(projected.entries));
+        }
+        self.add_used(site, places, &entries, outputs, |entry| {
             let entry = match entry {
                 Entry::Value(_) => return None,
                 Entry::First(_, by) => RewardEntry::Gradient(variables[by]?),
@@ -96,66 +116,81 @@ impl Compiler {
         (slots.collect(), self.parts.iter().map(|&(_, part)| part).collect())
     }
 
-    /// Each variable's index in a step of a path, unless it is bound to a known number.
+    /// Each variable's index as a [`Derivative`] counts it, unless it is bound to an input.
     fn variables(&self, binding: &Binding) -> Vec<Option<usize>> {
         let index = |number: &Number| match number.source {
             Source::State(index) => Some(index),
             Source::Action(index) => Some(self.states + index),
+            Source::StateBefore(index) => Some(self.states + self.actions + index),
             _ => None,
         };
         binding.variables.iter().map(index).collect()
     }
 
-    /// The next site, with no outputs yet.
-    fn site(&mut self, agent: usize, binding: &Binding, states_in: Region) -> Site {
-        let numbers = binding.variables.iter().chain(&binding.context);
-        let inputs: Vec<_> = numbers.map(|number| self.place(number.source, states_in)).collect();
-        let variable_target = |place: &Place| match place.region {
-            Region::Now => Some(place.offset as usize),
-            Region::Next => Some(self.states + self.actions + place.offset as usize),
-            Region::Constants | Region::Context => None,
+    /// A kernel alone, with no outputs yet, and the places of all its arguments.
+    fn site(
+        &mut self,
+        agent: Option<usize>,
+        binding: &Binding,
+        factors: &[Number],
+        states_in: Region,
+    ) -> (Site, Vec<Place>) {
+        let routines = binding.routines;
+        let inputs =
+            [self.places(&binding.variables, states_in), self.places(&binding.context, states_in)].concat();
+        let params = self.places(&binding.params, states_in);
+        let targets = |numbers: &[Number], destination| -> Vec<_> {
+            numbers.iter().map(|number| self.target(number.source, states_in, destination)).collect()
         };
-        let param_target =
-            |number: &Number| if let Source::Param(index) = number.source { Some(index) } else { None };
-        let first = self.sites.last().map_or(0, |site| site.prepared.end);
-        Site {
-            routines: binding.routines,
+        let arguments = [
+            (Some(routines.pull_params), &binding.params[..]),
+            (Some(routines.pull_variables), &binding.variables),
+            (Some(routines.pull_context), &binding.context),
+            (None, factors),
+        ];
+        let pulls = [Destination::Path, Destination::Weights, Destination::Context].map(|destination| {
+            let pulls = arguments
+                .iter()
+                .map(|&(routine, numbers)| Pull { routine, targets: targets(numbers, destination) });
+            pulls.filter(|pull| pull.targets.iter().any(Option::is_some)).collect()
+        });
+        let (variable_targets, places) =
+            (targets(&binding.variables, Destination::Path), [&inputs[..], &params].concat());
+        let site = Site {
+            routines,
             agent,
-            params: binding.params.iter().map(|number| number.source).collect(),
-            prepared: first..first + binding.routines.signature.prepared,
-            outputs: 0..0,
-            param_targets: binding.params.iter().map(param_target).collect(),
-            variable_targets: inputs[..binding.variables.len()].iter().map(variable_target).collect(),
             inputs,
+            prepared: self.inputs.prepared(routines, params),
+            outputs: 0..0,
+            entries: Cow::Borrowed(routines.signature.entries),
+            variable_targets,
+            pulls,
             scale: 1.0,
             terminal: false,
+            barrier: None,
+            factors: None,
             blocks: Vec::new(),
-        }
+        };
+        (site, places)
     }
 
-    /// Adds a site with its outputs, and its part of each derivative that one of its entries stands for.
+    /// Adds a site with `count` outputs, and its part of each derivative that one of its entries stands for.
     fn add_used(
         &mut self,
         site: Site,
+        places: Vec<Place>,
         entries: &[(Entry, Multiple)],
+        count: usize,
         derivative: impl Fn(Entry) -> Option<Derivative>,
     ) {
-        let (index, signature) = (self.sites.len(), site.routines.signature);
-        let params = site.params.iter().map(|source| match *source {
-            Source::Param(index) => Ok(index),
-            Source::Constant(value) => Err(value.to_bits()),
-            _ => unreachable!("types and the builder allow nothing else as a parameter"),
-        });
         let arguments = Arguments {
             kernel: (site.routines.identity)(),
-            inputs: site.inputs.clone(),
-            params: params.collect(),
+            places,
             terminal: site.terminal,
             projected_negated: !site.blocks.is_empty() && site.scale.is_sign_negative(),
         };
-        let count = site.blocks.last().map_or(signature.outputs, |block| block.projected.end);
         let outputs = self.known_outputs.entry(arguments).or_insert_with(|| {
-            self.writers.push(index);
+            self.writers.push(self.sites.len());
             self.outputs += count;
             self.outputs - count..self.outputs
         });
@@ -170,22 +205,33 @@ impl Compiler {
         self.sites.push(Site { outputs: outputs.clone(), ..site });
     }
 
-    fn place(&mut self, source: Source, states_in: Region) -> Place {
-        let (region, offset) = match source {
-            Source::State(index) => (states_in, index),
-            Source::Action(index) => (Region::Now, self.states + index),
-            Source::Context(index) => (Region::Context, index),
-            Source::Constant(value) => {
-                let index = self.known_constants.entry(value.to_bits()).or_insert_with(|| {
-                    self.constants.push(value);
-                    self.constants.len() - 1
-                });
-                (Region::Constants, *index)
-            }
-            Source::Param(_) | Source::OutOfRange(_) => {
-                unreachable!("types and the builder keep these from inputs")
-            }
+    fn places(&mut self, numbers: &[Number], states_in: Region) -> Vec<Place> {
+        let place = |number: &Number| {
+            let (region, offset) = match number.source {
+                Source::State(index) => (states_in, index),
+                Source::StateBefore(index) => (Region::Now, index),
+                Source::Action(index) => (Region::Now, self.states + index),
+                Source::Context(index) => (Region::Context, index),
+                Source::Param(index) => (Region::Constants, index),
+                Source::Constant(value) => return self.inputs.literal(value),
+                Source::OutOfRange(_) => unreachable!("the builder refuses it"),
+            };
+            Place { region, offset: offset as u32 }
         };
-        Place { region, offset: offset as u32 }
+        numbers.iter().map(place).collect()
+    }
+
+    /// A number's index in a destination. A path's count from the start of the step.
+    fn target(&self, source: Source, states_in: Region, destination: Destination) -> Option<usize> {
+        match (source, destination) {
+            (Source::State(index), Destination::Path) if states_in == Region::Next => {
+                Some(self.states + self.actions + index)
+            }
+            (Source::Action(index), Destination::Path) => Some(self.states + index),
+            (Source::State(index) | Source::StateBefore(index), Destination::Path)
+            | (Source::Param(index), Destination::Weights)
+            | (Source::Context(index), Destination::Context) => Some(index),
+            _ => None,
+        }
     }
 }

@@ -1,39 +1,79 @@
-//! Calling a game's kernels.
+//! A game's dynamics and rewards at given states and actions.
 
-use super::concave::Block;
-use super::{Game, Site};
-use crate::data::Settings;
-use crate::error::{Error, Result, check_numbers};
-use crate::kernel::{Call, Point, Routine};
+use super::{Game, Site, describe};
+use crate::data::{Settings, Trajectory};
+use crate::error::{Error, Result, check_numbers, ensure};
+use crate::handles::Source;
+use crate::kernel::Point;
 use crate::lanes::Pack;
 
 impl Game {
-    /// The state after one step, in the default context.
+    /// The state after one step, in the default context and without noise.
     pub fn step(&self, state: &[f64], action: &[f64]) -> Result<Vec<f64>> {
         let (now, context) = self.point(state, action)?;
         let mut next = vec![0.0; self.state_size()];
         self.step_point(&now, &context, &mut next);
-        match self
-            .dynamics()
-            .iter()
-            .zip(self.agents())
-            .find(|(_, agent)| !next[agent.states.clone()].iter().all(|x| x.is_finite()))
-        {
-            Some((site, _)) => Err(self.not_finite(site)),
+        match self.failed_dynamics(|state| next[state].is_finite()) {
+            Some(site) => Err(self.not_finite(site, "this state and action")),
             None => Ok(next),
         }
     }
 
-    /// Each agent's reward for an action and the state after it, in the default context and without terminal terms.
+    /// Each agent's reward for an action and the state after it, in the default context. Only the terms that are paid
+    /// at every step count, times any rationality.
+    ///
+    /// # Errors
+    /// If a term sees the state before the step, which [`rewards_along`](Self::rewards_along) knows.
     pub fn rewards(&self, next_state: &[f64], action: &[f64]) -> Result<Vec<f64>> {
         let (now, context) = self.point(next_state, action)?;
-        let (point, mut value) = ([&self.plan.constants, &now, next_state, &context], [0.0]);
+        let terms = || {
+            self.parts.terms.iter().zip(self.rewarding()).filter(|(reward, _)| reward.term.steps.is_always())
+        };
+        for (reward, site) in terms() {
+            ensure!(
+                !reward
+                    .term
+                    .binding
+                    .variables
+                    .iter()
+                    .any(|number| matches!(number.source, Source::StateBefore(_))),
+                "{} sees the state before the step; use `rewards_along`",
+                self.describe(site)
+            );
+        }
+        self.sum_rewards(terms().map(|(_, site)| site), &[&self.constants, &now, next_state, &context])
+            .map_err(|site| self.not_finite(site, "this state and action"))
+    }
+
+    /// For each step of a trajectory, each agent's reward, times any rationality. It has neither the discount nor the
+    /// barriers of constraints.
+    pub fn rewards_along(&self, trajectory: &Trajectory) -> Result<Vec<Vec<f64>>> {
+        self.check_trajectory(trajectory).map_err(|error| error.about("the trajectory"))?;
+        let (steps, context) = (trajectory.steps(), self.context(&trajectory.settings, trajectory.steps()));
+        let rewards = (0..steps).map(|step| {
+            let paid = self.rewarding().filter(|site| !site.terminal || step + 1 == steps);
+            self.sum_rewards(paid, &self.plan.point(&self.constants, &trajectory.path, &context, step))
+                .map_err(|site| self.not_finite(site, &format!("step {step}")))
+        });
+        rewards.collect()
+    }
+
+    /// The sites of the rewards' terms, in the order declared.
+    fn rewarding(&self) -> impl Iterator<Item = &Site> {
+        self.plan.rewards.iter().map(|&index| &self.plan.sites[index])
+    }
+
+    /// By agent, or else the term that is not finite.
+    fn sum_rewards<'a>(
+        &self,
+        terms: impl Iterator<Item = &'a Site>,
+        point: &Point<'_, f64>,
+    ) -> std::result::Result<Vec<f64>, &'a Site> {
         let mut rewards = vec![0.0; self.agents().len()];
-        for site in self.terms().iter().filter(|site| !site.terminal) {
-            (site.routines.scalar_values)(self.call(site), &point, &mut value);
-            rewards[site.agent] += site.scale * value[0];
-            if !rewards[site.agent].is_finite() {
-                return Err(self.not_finite(site));
+        for (site, agent) in terms.filter_map(|site| Some((site, site.agent?))) {
+            rewards[agent] += site.reward(point);
+            if !rewards[agent].is_finite() {
+                return Err(site);
             }
         }
         Ok(rewards)
@@ -45,89 +85,57 @@ impl Game {
         Ok(([state, action].concat(), self.context(&Settings::default(), 1)))
     }
 
-    fn not_finite(&self, site: &Site) -> Error {
-        let (kernel, agent) = (site.routines.signature.name, &self.agents()[site.agent].name);
-        Error::Undefined(format!("`{kernel}` of agent `{agent}` is not finite at this state and action"))
+    fn not_finite(&self, site: &Site, place: &str) -> Error {
+        Error::Undefined(format!("{} is not finite at {place}", self.describe(site)))
     }
 
-    /// The context numbers of each step.
-    pub(crate) fn context(&self, settings: &Settings, steps: usize) -> Vec<f64> {
-        let mut context = vec![0.0; steps * self.context_size()];
-        settings.fill(&self.parts.contexts, steps, |index, value| context[index] = value);
-        context
+    /// The name of a site's agent, which is empty for shared dynamics.
+    pub(crate) fn agent_name(&self, site: &Site) -> &str {
+        site.agent.map_or("", |agent| &self.agents()[agent].name)
     }
 
-    #[inline(always)]
-    pub(crate) fn context_size(&self) -> usize {
-        self.parts.contexts.len()
+    pub(crate) fn describe(&self, site: &Site) -> String {
+        describe(site.name(), self.agent_name(site))
     }
 
     #[inline(always)]
     pub(crate) fn dynamics(&self) -> &[Site] {
-        &self.plan.sites[..self.agents().len()]
+        &self.plan.sites[..self.parts.dynamics.len()]
     }
 
+    /// The rewards' terms and the constraints' barriers.
     pub(crate) fn terms(&self) -> &[Site] {
-        &self.plan.sites[self.agents().len()..]
+        &self.plan.sites[self.parts.dynamics.len()..]
     }
 
-    #[inline(always)]
-    fn call<'a>(&'a self, site: &'a Site) -> Call<'a> {
-        Call { inputs: &site.inputs, prepared: &self.prepared[site.prepared.clone()] }
+    /// The first dynamics that wrote a state that is not finite.
+    pub(crate) fn failed_dynamics(&self, is_finite: impl Fn(usize) -> bool) -> Option<&Site> {
+        Some(
+            &self.dynamics()
+                [self.parts.dynamics.iter().position(|motion| !motion.moved().all(&is_finite))?],
+        )
     }
 
     /// Writes the state after a step, given the state and action before it in `now`.
     #[inline(always)]
     pub(crate) fn step_point(&self, now: &[f64], context: &[f64], next: &mut [f64]) {
-        let point = [&self.plan.constants, now, &[], context];
-        for (site, agent) in self.plan.sites.iter().zip(self.agents()) {
-            (site.routines.scalar_values)(self.call(site), &point, &mut next[agent.states.start..]);
-        }
+        let point = [&self.constants, now, &[], context];
+        self.step_with(next, |site, values| site.kernel_values(&point, values));
     }
 
-    /// Writes a site's values in each lane, unscaled.
+    /// The same in each lane, at a point that has no next state.
     #[inline(always)]
-    pub(crate) fn values(&self, site: &Site, point: &Point<'_, Pack>, values: &mut [Pack]) {
-        (site.routines.values)(self.instructions, self.call(site), point, &[], values);
+    pub(crate) fn step_lanes(&self, point: &Point<'_, Pack>, next: &mut [Pack]) {
+        self.step_with(next, |site, values| site.write_values(self.instructions, point, values));
     }
 
-    /// Writes a site's part of a step's outputs.
     #[inline(always)]
-    pub(crate) fn expand(
-        &self,
-        site: &Site,
-        point: &Point<'_, Pack>,
-        outputs: &mut [Pack],
-        scratch: &mut [Pack],
-    ) {
-        let own = &mut outputs[site.outputs.clone()];
-        (site.routines.expand)(self.instructions, self.call(site), point, &[], own);
-        if !site.blocks.is_empty() {
-            Block::project_all(&site.blocks, self.instructions, own, scratch);
+    fn step_with<T>(&self, next: &mut [T], write: impl Fn(&Site, &mut [T])) {
+        let mut first = 0;
+        for site in self.dynamics() {
+            write(site, &mut next[first..]);
+            first += site.routines.signature.values;
         }
-    }
-
-    /// Runs one of a site's reverse routines, given the adjoints of all of a step's outputs.
-    /// `scratch` holds twice the site's outputs, and the plan's scratch.
-    #[inline(always)]
-    pub(crate) fn pull(
-        &self,
-        site: &Site,
-        routine: Routine,
-        point: &Point<'_, Pack>,
-        adjoints: &[Pack],
-        results: &mut [Pack],
-        scratch: &mut [Pack],
-    ) {
-        let mut adjoints = &adjoints[site.outputs.clone()];
-        if !site.blocks.is_empty() {
-            let (outputs, rest) = scratch.split_at_mut(adjoints.len());
-            let (through_blocks, scratch) = rest.split_at_mut(adjoints.len());
-            (site.routines.expand)(self.instructions, self.call(site), point, &[], outputs);
-            through_blocks.copy_from_slice(adjoints);
-            Block::pull_all(&site.blocks, self.instructions, outputs, through_blocks, scratch);
-            adjoints = through_blocks;
-        }
-        routine(self.instructions, self.call(site), point, adjoints, results);
+        self.plan.swaps.iter().for_each(|&[a, b]| next.swap(a, b));
     }
 }

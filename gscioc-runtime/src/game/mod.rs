@@ -3,28 +3,35 @@
 mod builder;
 mod check;
 mod compiler;
-mod concave;
+mod constraints;
 mod curvature;
+mod definition;
 mod evaluate;
+mod inputs;
 mod model;
 mod pattern;
 mod plan;
+mod site;
 mod transform;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use builder::Declared;
-pub use builder::{AgentLayout, GameBuilder};
+pub use builder::{ConstraintOptions, GameBuilder, PlayerId, Variables};
+pub use constraints::{Slack, Violations};
 pub use curvature::Curvature;
+pub use definition::AgentLayout;
+pub(crate) use definition::{Declared, Definition, Inequality, Motion, Reward, describe};
+use inputs::Inputs;
 pub(crate) use model::Polynomial;
-pub(crate) use pattern::{Cell, PlayerPattern};
-pub(crate) use plan::{AT_END, Part, Plan, Player, Site, UNIT};
+pub(crate) use pattern::{Cell, PlayerPattern, Stage};
+pub(crate) use plan::{AT_END, Part, Plan, Player, UNIT};
+pub(crate) use site::{Destination, Site};
 
 use crate::error::{Error, Result, ensure};
 use crate::handles::Source;
 use crate::lanes::InstructionSet;
 
-/// Agents with their dynamics and rewards, and values for the rewards' weights. Cloning one is cheap.
+/// Players with their states, dynamics, rewards and constraints, and values for the rewards' weights. Cloning one is cheap.
 ///
 /// ```
 /// use gscioc_runtime::prelude::*;
@@ -56,15 +63,14 @@ use crate::lanes::InstructionSet;
 /// ```
 #[derive(Clone)]
 pub struct Game {
-    pub(crate) parts: Arc<GameBuilder>,
+    pub(crate) parts: Arc<Definition>,
     /// The one of `plans` that passes follow.
     pub(crate) plan: Arc<Plan>,
     plans: Arc<Plans>,
     curvature: Option<Curvature>,
     names: Arc<[String]>,
-    weights: Arc<[f64]>,
-    /// What the kernels need of the weights, computed once.
-    prepared: Arc<[f64]>,
+    /// The [inputs] that are the same at every step, from the weights on. Both plans lay them out alike.
+    pub(crate) constants: Arc<[f64]>,
     /// For some pinned agents, their actions step by step.
     pub(crate) pins: Vec<(usize, Arc<[f64]>)>,
     pub(crate) instructions: InstructionSet,
@@ -77,7 +83,7 @@ struct Plans {
 }
 
 impl Plans {
-    fn new(parts: &GameBuilder, players: Vec<Player>) -> Arc<Self> {
+    fn new(parts: &Definition, players: Vec<Player>) -> Arc<Self> {
         Arc::new(Self {
             exact: Arc::new(Plan::new(parts, players, Curvature::Exact)),
             concave: OnceLock::new(),
@@ -91,16 +97,15 @@ impl Game {
         GameBuilder::default()
     }
 
-    fn new(parts: GameBuilder) -> Self {
+    fn new(parts: Definition) -> Self {
         let players = parts.agents.iter().enumerate();
         let players =
             players.map(|(agent, layout)| Player { agent, actions: layout.actions.clone(), pinned: false });
         let plans = Plans::new(&parts, players.collect());
-        let weights: Arc<[f64]> = parts.params.iter().map(|param| param.value).collect();
+        let weights: Vec<f64> = parts.params.iter().map(|param| param.value).collect();
         Self {
             names: parts.params.iter().map(|param| param.name.clone()).collect(),
-            prepared: prepare(&plans.exact, &weights),
-            weights,
+            constants: plans.exact.inputs.constants(&weights).into(),
             parts: Arc::new(parts),
             plan: Arc::clone(&plans.exact),
             plans,
@@ -120,7 +125,17 @@ impl Game {
         self.plan.actions
     }
 
-    /// The agents, in the order declared.
+    /// The name of each number of the joint state, such as `bike[2]` or `ann.at[0]`.
+    pub fn state_names(&self) -> &[String] {
+        &self.parts.state_names
+    }
+
+    /// The name of each number of the joint action.
+    pub fn action_names(&self) -> &[String] {
+        &self.parts.action_names
+    }
+
+    /// The agents and players, in the order declared.
     pub fn agents(&self) -> &[AgentLayout] {
         &self.parts.agents
     }
@@ -132,7 +147,7 @@ impl Game {
 
     /// The weights' values, in the order declared.
     pub fn weights(&self) -> &[f64] {
-        &self.weights
+        &self.constants[..self.names.len()]
     }
 
     /// The same game with other weights. Any finite values will do: `positive` binds only a fit.
@@ -147,12 +162,12 @@ impl Game {
         for (name, weight) in self.names.iter().zip(weights) {
             ensure!(weight.is_finite(), "weight `{name}` is {weight}, which is not a finite number");
         }
-        Ok(Self { weights: weights.into(), prepared: prepare(&self.plan, weights), ..self.clone() })
+        Ok(Self { constants: self.plan.inputs.constants(weights).into(), ..self.clone() })
     }
 
     /// The same game with one weight changed.
     pub fn with_weight(&self, name: &str, value: f64) -> Result<Self> {
-        let mut weights = self.weights.to_vec();
+        let mut weights = self.weights().to_vec();
         weights[find("weight", name, self.names.iter())?] = value;
         self.with_weights(&weights)
     }
@@ -167,11 +182,16 @@ impl Game {
         find("agent", name, self.agents().iter().map(|agent| &agent.name))
     }
 
-    /// Whether any kernel declares a weight `#[param(positive)]`.
+    /// Whether a weight is a rationality, or any kernel declares it `#[param(positive)]`.
     pub(crate) fn is_positive(&self, weight: usize) -> bool {
+        let Definition { dynamics, terms, constraints, rationalities, .. } = &*self.parts;
+        let bindings = (dynamics.iter().map(|motion| &motion.binding))
+            .chain(terms.iter().map(|reward| &reward.term.binding))
+            .chain(constraints.iter().map(|constraint| &constraint.binding));
         let mut uses =
-            self.plan.sites.iter().flat_map(|site| site.params.iter().zip(site.routines.signature.positive));
-        uses.any(|(source, positive)| *positive && *source == Source::Param(weight))
+            bindings.flat_map(|binding| binding.params.iter().zip(binding.routines.signature.positive));
+        rationalities.contains(&weight)
+            || uses.any(|(number, positive)| *positive && number.source == Source::Param(weight))
     }
 }
 
@@ -195,19 +215,4 @@ pub(crate) fn find<'a>(
         let known: Vec<_> = names.map(String::as_str).collect();
         Error::Invalid(format!("there is no {kind} named `{name}`; the {kind}s are: {}", known.join(", ")))
     })
-}
-
-fn prepare(plan: &Plan, weights: &[f64]) -> Arc<[f64]> {
-    let mut prepared = vec![0.0; plan.sites.last().map_or(0, |site| site.prepared.end)];
-    let mut params = Vec::new();
-    for site in &plan.sites {
-        params.clear();
-        params.extend(site.params.iter().map(|source| match *source {
-            Source::Param(index) => weights[index],
-            Source::Constant(value) => value,
-            _ => unreachable!("types and the builder allow nothing else as a parameter"),
-        }));
-        (site.routines.prepare)(&params, &mut prepared[site.prepared.clone()]);
-    }
-    prepared.into()
 }

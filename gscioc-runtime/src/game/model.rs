@@ -35,8 +35,11 @@ impl Model {
         (states, actions): (usize, usize),
         terms: impl Iterator<Item = (usize, &'a Site)>,
     ) -> Self {
-        // A reward's states are those after the step.
-        let offset = |variable: usize| if variable < states { states + actions + variable } else { variable };
+        let offset = |variable: usize| match variable.checked_sub(states + actions) {
+            Some(before) => before,
+            None if variable < states => states + actions + variable,
+            None => variable,
+        };
         let mut model = Self::default();
         for (&derivative, &slot) in slots {
             let Derivative::Reward { terminal, entry, .. } = derivative else { continue };

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Player;
 
-/// What a slot holds. Variables count through the states and then the actions.
+/// What a slot holds. Variables count through the states, the actions, and then the states before the step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Derivative {
     NextState(usize),
@@ -50,6 +50,11 @@ pub(crate) struct Stage {
     /// Those edge cells whose row is one of the player's actions, with the row as an action's index.
     pub own: Vec<Cell>,
     pub pairs: Vec<Pair>,
+    /// Among the states before the step and the 1: these are added to the value after the step's update.
+    pub before: Vec<Cell>,
+    /// Between a state after the step or an action, as the row, and a state before it. Each stands for its mirror
+    /// image too.
+    pub across: Vec<Cell>,
 }
 
 #[derive(Debug)]
@@ -80,11 +85,18 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    pub fn new(slots: &BTreeMap<Derivative, usize>, players: &[Player], states: usize, one: usize) -> Self {
+    pub fn new(
+        slots: &BTreeMap<Derivative, usize>,
+        players: &[Player],
+        (states, actions): (usize, usize),
+        one: usize,
+    ) -> Self {
         let coordinate =
             |variable: usize| if variable < states { variable } else { variable - states + one + 1 };
         let (mut drift, mut control) = (Vec::new(), Vec::new());
         let mut rewards = vec![[Vec::new(), Vec::new()]; players.len()];
+        // The states before the step follow the last coordinate, until the stages set their cells apart.
+        let end = one + 1 + actions;
         for (&derivative, &slot) in slots {
             let cell = |row, column| Cell { row, column, slot };
             match derivative {
@@ -107,7 +119,7 @@ impl Pattern {
         }
         let mut first_precision = 0;
         let players = players.iter().zip(rewards).map(|(player, cells)| {
-            let pattern = PlayerPattern::new(player, &cells, &control, one, first_precision);
+            let pattern = PlayerPattern::new(player, &cells, &control, [one, end], first_precision);
             first_precision = pattern.precision.end;
             pattern
         });
@@ -118,21 +130,37 @@ impl Pattern {
     }
 }
 
+impl Stage {
+    /// Adds a cell with a state before the step, whose coordinates count from `first`.
+    fn add_before(&mut self, cell: Cell, one: usize, first: usize) {
+        match (cell.row.checked_sub(first), cell.column.checked_sub(first)) {
+            (Some(row), Some(column)) => self.before.push(Cell { row, column, ..cell }),
+            (Some(row), None) if cell.column == one => self.before.push(Cell { row, ..cell }),
+            (None, Some(column)) => self.across.push(Cell { column, ..cell }),
+            _ => {}
+        }
+    }
+}
+
 impl PlayerPattern {
     fn new(
         player: &Player,
         cells: &[Vec<Cell>; 2],
         control: &[Cell],
-        one: usize,
+        [one, end]: [usize; 2],
         first_precision: usize,
     ) -> Self {
         let own = one + 1 + player.actions.start..one + 1 + player.actions.end;
         let control: Vec<_> =
             control.iter().filter(|cell| player.actions.contains(&cell.column)).copied().collect();
-        let touched = cells[1].iter().map(|cell| cell.row).filter(|&row| row > one);
+        let touched = cells[1].iter().map(|cell| cell.row).filter(|&row| row > one && row < end);
         let stages = cells.each_ref().map(|cells| {
             let mut stage = Stage::default();
             for &cell in cells {
+                if cell.row >= end || cell.column >= end {
+                    stage.add_before(cell, one, end);
+                    continue;
+                }
                 if cell.row < one && cell.column <= one {
                     stage.dense.push(cell);
                     continue;

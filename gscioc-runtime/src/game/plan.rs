@@ -8,12 +8,10 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::compiler::Compiler;
-use super::concave::Block;
 use super::model::Model;
 use super::pattern::Pattern;
-use super::{Curvature, GameBuilder};
-use crate::handles::Source;
-use crate::kernel::{Place, Routines};
+use super::{Curvature, Definition, Inputs, Site};
+use crate::kernel::{Point, Term};
 use crate::pass::{Scatter, Sums, Unrolled};
 
 /// An output that no kernel writes. It stands for 1, of which literal derivatives are multiples.
@@ -31,27 +29,6 @@ pub(crate) struct Player {
     pub pinned: bool,
 }
 
-/// One use of a kernel in the game.
-#[derive(Debug)]
-pub(crate) struct Site {
-    pub routines: &'static Routines,
-    pub agent: usize,
-    pub inputs: Vec<Place>,
-    pub params: Vec<Source>,
-    /// Its part of the game's prepared numbers.
-    pub prepared: Range<usize>,
-    /// Its part of a step's outputs. The term of an agent who decides nothing has none.
-    pub outputs: Range<usize>,
-    /// By parameter number: the weight's index.
-    pub param_targets: Vec<Option<usize>>,
-    /// By variable: its offset in a path from the start of the step.
-    pub variable_targets: Vec<Option<usize>>,
-    pub scale: f64,
-    pub terminal: bool,
-    /// With concave curvature, the blocks of its Hessian, whose projections follow the kernel's own outputs.
-    pub blocks: Vec<Block>,
-}
-
 /// A multiple of an output, as one site adds it to one slot.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Part {
@@ -65,17 +42,24 @@ pub(crate) struct Plan {
     pub states: usize,
     pub actions: usize,
     pub players: Vec<Player>,
-    /// Each agent's dynamics, then the terms.
+    pub discount: f64,
+    /// The dynamics, then the terms and barriers.
     pub sites: Vec<Site>,
+    /// The site of each reward's term, in the order declared.
+    pub rewards: Vec<usize>,
+    /// The constraints that some player holds: each one's index, and one of its sites.
+    pub constraints: Vec<(usize, usize)>,
+    /// The dynamics write their values one after another. These swaps then put them in the states' order.
+    pub swaps: Vec<[usize; 2]>,
     /// The sites that write outputs. A term that several agents are paid writes them once.
     pub writers: Vec<usize>,
-    pub constants: Vec<f64>,
+    pub inputs: Inputs,
     pub outputs: usize,
     /// By slot, its range of `parts`.
     pub slots: Vec<Range<usize>>,
     pub parts: Vec<Part>,
     pub model: Model,
-    /// The packs that projecting a block or reversing that needs.
+    /// The packs of scratch that any site needs.
     pub scratch: usize,
     /// For one problem per lane.
     pub tight: Pattern,
@@ -90,36 +74,56 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(parts: &GameBuilder, players: Vec<Player>, curvature: Curvature) -> Self {
-        let (states, actions) = (parts.state_size(), parts.action_size());
-        let mut compiler = Compiler::new(states, actions);
-        for (agent, binding) in parts.dynamics.iter().enumerate() {
-            compiler.add_dynamics(agent, parts.agents[agent].states.start, binding);
-        }
+    pub fn new(definition: &Definition, players: Vec<Player>, curvature: Curvature) -> Self {
+        let (states, actions) = (definition.state_names.len(), definition.action_names.len());
+        let mut compiler = Compiler::new(definition, curvature);
+        definition.dynamics.iter().for_each(|motion| compiler.add_dynamics(motion));
 
+        let mut rewards = vec![0; definition.terms.len()];
         for terminal in [false, true] {
-            for reward in parts.terms.iter().filter(|reward| reward.term.terminal == terminal) {
-                let player = players.iter().position(|player| player.agent == reward.agent && !player.pinned);
-                compiler.add_term(reward.agent, player, &reward.term, curvature);
+            for (reward, site) in definition.terms.iter().zip(&mut rewards) {
+                if reward.term.steps.terminal == terminal {
+                    let player =
+                        players.iter().position(|player| player.agent == reward.agent && !player.pinned);
+                    *site = compiler.sites.len();
+                    compiler.add_term(reward.agent, player, &reward.term, None);
+                }
             }
         }
 
-        let agents = parts.agents.len();
+        let (mut constraints, is_centralised) = (Vec::new(), players.len() < definition.agents.len());
+        for (index, constraint) in definition.constraints.iter().enumerate() {
+            let (shape, first) = (compiler.inputs.push(&[constraint.margin, 0.0]), compiler.sites.len());
+            let term = Term { steps: constraint.steps.clone(), ..Term::new(constraint.binding.clone()) };
+            for (number, player) in players.iter().enumerate().filter(|(_, player)| !player.pinned) {
+                // Whoever holds every action holds every constraint.
+                if is_centralised || constraint.holders.contains(&player.agent) {
+                    compiler.add_term(player.agent, Some(number), &term, Some(shape));
+                }
+            }
+            constraints.extend((first < compiler.sites.len()).then_some((index, first)));
+        }
+
         let (slots, parts) = compiler.parts_by_slot();
-        let Compiler { sites, writers, constants, outputs, derivatives, .. } = compiler;
+        let Compiler { sites, writers, inputs, outputs, derivatives, .. } = compiler;
+        let terms = sites.iter().enumerate().skip(definition.dynamics.len());
         Self {
             curvature,
-            model: Model::new(&derivatives, (states, actions), sites.iter().enumerate().skip(agents)),
-            scratch: sites.iter().flat_map(|site| &site.blocks).map(Block::scratch).max().unwrap_or(0),
+            discount: definition.discount,
+            model: Model::new(&derivatives, (states, actions), terms),
+            scratch: sites.iter().map(Site::scratch).max().unwrap_or(0),
             states,
             actions,
-            tight: Pattern::new(&derivatives, &players, states, states),
-            padded: Pattern::new(&derivatives, &players, states, states.next_multiple_of(4)),
-            linear_quadratic: sites.iter().all(|site| site.routines.signature.exact || !site.is_used()),
+            tight: Pattern::new(&derivatives, &players, (states, actions), states),
+            padded: Pattern::new(&derivatives, &players, (states, actions), states.next_multiple_of(4)),
+            linear_quadratic: sites.iter().all(|site| site.is_exact() || !site.is_used()),
+            swaps: sorting_swaps(definition.dynamics.iter().flat_map(|motion| motion.moved()).collect()),
             players,
             sites,
+            rewards,
+            constraints,
             writers,
-            constants,
+            inputs,
             outputs,
             slots,
             parts,
@@ -127,6 +131,19 @@ impl Plan {
             scatter: OnceLock::new(),
             unrolled: Default::default(),
         }
+    }
+
+    /// The numbers of one step of a path.
+    #[inline(always)]
+    pub fn point<'a, T>(
+        &self,
+        constants: &'a [T],
+        path: &'a [T],
+        context: &'a [T],
+        step: usize,
+    ) -> Point<'a, T> {
+        let (now, next) = path[step * self.stride()..].split_at(self.stride());
+        [constants, now, next, &context[step * self.inputs.width..]]
     }
 
     /// Numbers in one step of a path.
@@ -184,19 +201,15 @@ impl Plan {
     }
 }
 
-impl Site {
-    /// Whether it has a parameter that is one of the game's weights.
-    pub fn is_fitted(&self) -> bool {
-        self.param_targets.iter().any(Option::is_some)
+/// The swaps that sort a permutation.
+fn sorting_swaps(mut order: Vec<usize>) -> Vec<[usize; 2]> {
+    let mut swaps = Vec::new();
+    for index in 0..order.len() {
+        while order[index] != index {
+            let other = order[index];
+            swaps.push([index, other]);
+            order.swap(index, other);
+        }
     }
-
-    pub fn is_used(&self) -> bool {
-        !self.outputs.is_empty()
-    }
-
-    /// Those of its outputs that are values rather than derivatives.
-    #[inline(always)]
-    pub fn values(&self) -> Range<usize> {
-        self.outputs.start..self.outputs.start + self.routines.signature.values
-    }
+    swaps
 }

@@ -8,6 +8,7 @@ use crate::limits;
 
 impl Game {
     /// M-CIOC: one decision maker holds every action and has the named agent's reward, so actions are correlated.
+    /// It holds every constraint, once.
     pub fn centralised(&self, agent: &str) -> Result<Self> {
         let agent = self.agent_index(agent)?;
         ensure!(
@@ -53,9 +54,9 @@ impl Game {
     }
 
     fn with_players(&self, players: Vec<Player>) -> Self {
-        // The sites keep their order whoever plays, so the prepared numbers still hold.
         let plans = Plans::new(&self.parts, players);
-        let game = Self { plan: Arc::clone(&plans.exact), plans, ..self.clone() };
+        let constants = plans.exact.inputs.constants(self.weights()).into();
+        let game = Self { plan: Arc::clone(&plans.exact), plans, constants, ..self.clone() };
         self.curvature.map_or_else(|| game.clone(), |curvature| game.with_curvature(curvature))
     }
 }

@@ -99,6 +99,8 @@ impl Game {
     /// [`Error::Undefined`] names a point at which a function is not finite or the policies do not settle.
     pub fn solve_on_grid(&self, scenario: &Scenario, grid: &Grid) -> Result<GridSolution> {
         self.check_scenario(scenario)?;
+        ensure!(!self.has_constraints(), "the grid does not take bounds or constraints");
+        ensure!(self.parts.noise.is_empty(), "the grid does not take process noise");
         let states = lattice("state", &grid.states, self.state_size())?;
         let mut actions = lattice("action", &grid.actions, self.action_size())?;
         for player in self.plan.players.iter().filter(|player| player.pinned) {

@@ -28,7 +28,7 @@ impl<'a> Outcomes<'a> {
         }
         Self {
             game,
-            constants: game.plan.constants.iter().map(|&number| [number; LANES]).collect(),
+            constants: game.constants.iter().map(|&number| [number; LANES]).collect(),
             context: vec![[0.0; LANES]; game.context_size()],
             now,
             next: vec![[0.0; LANES]; blocks * game.state_size()],
@@ -68,33 +68,26 @@ impl<'a> Outcomes<'a> {
 
     fn run(&mut self, is_last: bool, check_each: bool) -> Result<(), Error> {
         let Self { game, constants, context, now, next, rewards } = self;
-        let check = |site: &Site, results: &[Pack]| {
-            if check_each && !is_finite(results) {
-                let (function, agent) = (site.routines.signature.name, &game.agents()[site.agent].name);
-                return Err(Error::Undefined(format!(
-                    "`{function}` of agent `{agent}` is not finite for some action"
-                )));
-            }
-            Ok(())
-        };
+        let failure =
+            |site: &Site| Error::Undefined(format!("{} is not finite for some action", game.describe(site)));
         let (states, stride) = (game.state_size(), game.plan.stride());
-        for (site, agent) in game.dynamics().iter().zip(game.agents()) {
-            for (now, next) in now.chunks(stride).zip(next.chunks_mut(states)) {
-                game.values(site, &[constants, now, &[], context], &mut next[agent.states.clone()]);
-                check(site, &next[agent.states.clone()])?;
+        for (now, next) in now.chunks(stride).zip(next.chunks_mut(states)) {
+            game.step_lanes(&[constants, now, &[], context], next);
+            if check_each && let Some(site) = game.failed_dynamics(|state| is_finite(&next[state..=state])) {
+                return Err(failure(site));
             }
         }
         rewards.fill([0.0; LANES]);
         for site in game.terms().iter().filter(|site| site.is_used() && (is_last || !site.terminal)) {
+            let Some(agent) = site.agent else { continue };
             let blocks = now.chunks(stride).zip(next.chunks(states));
             for ((now, next), rewards) in blocks.zip(rewards.chunks_mut(game.agents().len())) {
                 let mut value = [[0.0; LANES]];
-                game.values(site, &[constants, now, next, context], &mut value);
-                rewards[site.agent]
-                    .iter_mut()
-                    .zip(value[0])
-                    .for_each(|(sum, value)| *sum += site.scale * value);
-                check(site, &rewards[site.agent..=site.agent])?;
+                site.write_values(game.instructions, &[constants, now, next, context], &mut value);
+                rewards[agent].iter_mut().zip(value[0]).for_each(|(sum, value)| *sum += site.scale * value);
+                if check_each && !is_finite(&rewards[agent..=agent]) {
+                    return Err(failure(site));
+                }
             }
         }
         Ok(())

@@ -104,7 +104,7 @@ impl<'a> Stage<'a> {
                 let values =
                     self.corners.iter().map(|&(point, share)| share * later[point * players.len() + own]);
                 self.payoffs[own * joint_actions + joint] =
-                    self.outcomes.reward(joint, player.agent) + values.sum::<f64>();
+                    self.outcomes.reward(joint, player.agent) + game.plan.discount * values.sum::<f64>();
             }
         }
         let settled = self.equilibrium.settle(&self.payoffs);

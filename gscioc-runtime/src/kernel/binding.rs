@@ -1,28 +1,19 @@
 //! A kernel together with the numbers that its arguments stand for.
 
-use super::{Kernel, Routines};
+use std::ops::Range;
+
+use super::{Kernel, Routines, Term};
 use crate::handles::{Action, Context, Number, Param, Source, State};
 
-/// A reward applied to some of a game's numbers, made by the `on` beside a `#[reward]` function.
+/// A slack of some of a game's numbers, made by the `on` beside a `#[constraint]` function.
 #[derive(Clone, Debug)]
-#[must_use = "a term does nothing until it is given to `GameBuilder::reward`"]
-pub struct Term {
-    pub(crate) binding: Binding,
-    pub(crate) scale: f64,
-    pub(crate) terminal: bool,
-}
+#[must_use = "a constraint does nothing until it is given to `GameBuilder::constrain`"]
+pub struct Constraint(pub(crate) Binding);
 
-impl Term {
-    /// Multiplies the reward by a constant.
-    pub fn scaled(self, factor: f64) -> Self {
-        Self { scale: self.scale * factor, ..self }
-    }
-
-    /// Pays the reward at the last step only.
-    pub fn at_end(self) -> Self {
-        Self { terminal: true, ..self }
-    }
-}
+/// How some of a game's states move, made by the `on` beside a `#[dynamics]` function.
+#[derive(Clone, Debug)]
+#[must_use = "dynamics do nothing until they are given to `GameBuilder::moves`"]
+pub struct Transition(pub(crate) Binding);
 
 /// How an agent moves, made by the `with` beside a `#[dynamics]` function. `H` holds the agent's handles.
 #[derive(Clone, Debug)]
@@ -39,9 +30,38 @@ pub struct Binding {
     pub(crate) variables: Vec<Number>,
     pub(crate) params: Vec<Number>,
     pub(crate) context: Vec<Number>,
-    /// How many state and action numbers dynamics bring. Their variables count from zero until they get an agent.
-    pub(crate) own_states: usize,
-    pub(crate) own_actions: usize,
+    /// The variables whose next values dynamics return.
+    pub(crate) moved: Vec<usize>,
+    /// The arguments that become a new agent's state and action.
+    pub(crate) own: Vec<Own>,
+}
+
+/// An argument whose numbers count from zero until it gets its agent.
+#[derive(Clone, Debug)]
+pub(crate) struct Own {
+    pub name: &'static str,
+    pub variables: Range<usize>,
+}
+
+impl Binding {
+    pub(crate) fn name(&self) -> &'static str {
+        self.routines.signature.name
+    }
+
+    pub(crate) fn numbers(&self) -> impl Iterator<Item = &Number> {
+        self.variables.iter().chain(&self.params).chain(&self.context)
+    }
+
+    fn own<const N: usize>(mut self, name: &'static str, source: fn(usize) -> Source) -> Self {
+        self.own.push(Own { name, variables: self.variables.len()..self.variables.len() + N });
+        self.variables.extend(Number::run::<N>(source, 0, 0));
+        self
+    }
+
+    fn moving<const N: usize>(mut self) -> Self {
+        self.moved.extend(self.variables.len() - N..self.variables.len());
+        self
+    }
 }
 
 #[allow(missing_docs)]
@@ -49,7 +69,7 @@ impl Binding {
     #[allow(clippy::new_without_default)]
     pub fn new<K: Kernel>() -> Self {
         let routines = const { &Routines::of::<K>() };
-        Self { routines, variables: vec![], params: vec![], context: vec![], own_states: 0, own_actions: 0 }
+        Self { routines, variables: vec![], params: vec![], context: vec![], moved: vec![], own: vec![] }
     }
 
     pub fn state<const N: usize>(mut self, state: State<N>) -> Self {
@@ -72,20 +92,28 @@ impl Binding {
         self
     }
 
-    pub fn own_state<const N: usize>(mut self) -> Self {
-        self.variables.extend(Number::run::<N>(Source::State, self.own_states, 0));
-        self.own_states += N;
-        self
+    pub fn moved_state<const N: usize>(self, state: State<N>) -> Self {
+        self.state(state).moving::<N>()
     }
 
-    pub fn own_action<const N: usize>(mut self) -> Self {
-        self.variables.extend(Number::run::<N>(Source::Action, self.own_actions, 0));
-        self.own_actions += N;
-        self
+    pub fn own_state<const N: usize>(self, name: &'static str) -> Self {
+        self.own::<N>(name, Source::State).moving::<N>()
+    }
+
+    pub fn own_action<const N: usize>(self, name: &'static str) -> Self {
+        self.own::<N>(name, Source::Action)
     }
 
     pub fn term(self) -> Term {
-        Term { binding: self, scale: 1.0, terminal: false }
+        Term::new(self)
+    }
+
+    pub fn constraint(self) -> Constraint {
+        Constraint(self)
+    }
+
+    pub fn transition(self) -> Transition {
+        Transition(self)
     }
 
     pub fn dynamics<H>(self, handles: fn(&mut Numbers) -> H) -> Dynamics<H> {

@@ -1,4 +1,4 @@
-//! What the macros emit for a reward or for dynamics, and what they may call.
+//! What the macros emit for a reward, a constraint or dynamics, and what they may call.
 
 use crate::lanes::Lane;
 
@@ -42,6 +42,8 @@ pub struct Signature {
     pub exact: bool,
     /// A branch, or a function such as `abs` or `max`, depends on a variable.
     pub kinked: bool,
+    /// The derivatives by the context were small enough to make. If not, [`Kernel::pull_context`] means nothing.
+    pub pulls_context: bool,
 }
 
 /// A kernel's view of the caller's buffers.
@@ -54,7 +56,7 @@ pub trait Io {
     fn input(&self, index: usize) -> Self::Lane;
     /// A number that [`Kernel::prepare`] wrote.
     fn prepared(&self, index: usize) -> Self::Lane;
-    /// The adjoint of an output. A reward's value has none.
+    /// The adjoint of an output. A reward's value has none, but a constraint's does.
     fn adjoint(&self, output: usize) -> Self::Lane;
     /// Gives a result.
     fn write(&mut self, index: usize, value: Self::Lane);
@@ -64,7 +66,7 @@ pub trait Io {
 pub trait Kernel: 'static {
     /// Sizes and sparsity.
     const SIGNATURE: &'static Signature;
-    /// Computes whatever the other methods need of the parameters alone, once per pass.
+    /// Computes whatever the other methods need of the parameters alone.
     fn prepare(params: &[f64], prepared: &mut [f64]);
     /// Writes the values alone.
     fn values<I: Io>(io: &mut I);
@@ -74,4 +76,6 @@ pub trait Kernel: 'static {
     fn pull_params<I: Io>(io: &mut I);
     /// Writes the derivative of Σ adjoint · output by each variable.
     fn pull_variables<I: Io>(io: &mut I);
+    /// Writes the derivative of Σ adjoint · output by each context number.
+    fn pull_context<I: Io>(io: &mut I);
 }

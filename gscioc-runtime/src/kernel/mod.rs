@@ -5,9 +5,12 @@ mod contract;
 mod derivatives;
 mod outside;
 mod run;
+mod term;
 
-pub use binding::{Binding, Dynamics, Numbers, Term};
+pub use binding::{Binding, Constraint, Dynamics, Numbers, Transition};
 pub use contract::{Entry, Io, Kernel, Multiple, Signature};
 pub use derivatives::{Derivatives, Linearisation, derivatives, linearisation};
 pub use outside::{OutsideNumber, same_function};
 pub(crate) use run::{Call, Place, Point, Region, Routine, Routines};
+pub(crate) use term::Steps;
+pub use term::Term;

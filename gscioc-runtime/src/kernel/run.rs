@@ -10,11 +10,13 @@ use crate::lanes::{InstructionSet, LANES, Lane, Pack, Wide, dispatch};
 /// The buffer that an input is read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Region {
+    /// What is the same at every step: the weights, literals, and what is prepared from those.
     Constants,
     /// The state before the step, then the action.
     Now,
     /// The state after the step.
     Next,
+    /// What is given for each step: the contexts, and what is derived from them.
     Context,
 }
 
@@ -25,6 +27,14 @@ pub(crate) struct Place {
     pub offset: u32,
 }
 
+impl Place {
+    /// The numbers of a point from here on.
+    #[inline(always)]
+    pub fn of<'a, T>(self, point: &Point<'a, T>) -> &'a [T] {
+        &point[self.region as usize][self.offset as usize..]
+    }
+}
+
 /// A step's numbers, by [`Region`].
 pub(crate) type Point<'a, T> = [&'a [T]; 4];
 
@@ -32,15 +42,8 @@ pub(crate) type Point<'a, T> = [&'a [T]; 4];
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
     pub inputs: &'a [Place],
-    pub prepared: &'a [f64],
-}
-
-impl Call<'_> {
-    /// With a length known at compile time, one bounds check serves the whole kernel.
-    #[inline(always)]
-    fn trimmed<K: Kernel>(self) -> Self {
-        Self { prepared: &self.prepared[..K::SIGNATURE.prepared], ..self }
-    }
+    /// The first of its prepared numbers.
+    pub prepared: Place,
 }
 
 /// Runs a call at a point, given the adjoints of its outputs, and writes its results in order.
@@ -57,12 +60,14 @@ pub(crate) struct Routines {
     pub expand: Routine,
     pub pull_params: Routine,
     pub pull_variables: Routine,
+    pub pull_context: Routine,
 }
 
 const VALUES: u8 = 0;
 const EXPAND: u8 = 1;
 const PULL_PARAMS: u8 = 2;
 const PULL_VARIABLES: u8 = 3;
+const PULL_CONTEXT: u8 = 4;
 
 impl Routines {
     pub const fn of<K: Kernel>() -> Self {
@@ -71,13 +76,14 @@ impl Routines {
             identity: TypeId::of::<K>,
             prepare: K::prepare,
             scalar_values: |call, point, results| {
-                let (call, results) = (call.trimmed::<K>(), &mut results[..K::SIGNATURE.values]);
-                K::values(&mut Buffers { lanes: Scalar, call, point, adjoints: &[], results })
+                let results = &mut results[..K::SIGNATURE.values];
+                K::values(&mut Buffers::new::<K>(Scalar, call, point, &[], results))
             },
             values: run::<K, VALUES>,
             expand: run::<K, EXPAND>,
             pull_params: run::<K, PULL_PARAMS>,
             pull_variables: run::<K, PULL_VARIABLES>,
+            pull_context: run::<K, PULL_CONTEXT>,
         }
     }
 }
@@ -92,13 +98,13 @@ fn run<K: Kernel, const JOB: u8>(
     macro_rules! run_on {
         ($lanes:expr) => {{
             let count = if JOB == EXPAND { K::SIGNATURE.outputs } else { results.len() };
-            let (call, results) = (call.trimmed::<K>(), &mut results[..count]);
-            let io = &mut Buffers { lanes: $lanes, call, point, adjoints, results };
+            let io = &mut Buffers::new::<K>($lanes, call, point, adjoints, &mut results[..count]);
             match JOB {
                 VALUES => K::values(io),
                 EXPAND => K::expand(io),
                 PULL_PARAMS => K::pull_params(io),
-                _ => K::pull_variables(io),
+                PULL_VARIABLES => K::pull_variables(io),
+                _ => K::pull_context(io),
             }
         }};
     }
@@ -180,10 +186,29 @@ impl Lanes for Scalar {
 
 struct Buffers<'a, L: Lanes> {
     lanes: L,
-    call: Call<'a>,
+    inputs: &'a [Place],
+    prepared: &'a [L::Stored],
     point: &'a Point<'a, L::Stored>,
     adjoints: &'a [L::Stored],
     results: &'a mut [L::Stored],
+}
+
+impl<'a, L: Lanes> Buffers<'a, L> {
+    #[inline(always)]
+    fn new<K: Kernel>(
+        lanes: L,
+        call: Call<'a>,
+        point: &'a Point<'a, L::Stored>,
+        adjoints: &'a [L::Stored],
+        results: &'a mut [L::Stored],
+    ) -> Self {
+        // With a length known at compile time, one bounds check serves the whole kernel.
+        let prepared = match K::SIGNATURE.prepared {
+            0 => &[],
+            count => &call.prepared.of(point)[..count],
+        };
+        Self { lanes, inputs: call.inputs, prepared, point, adjoints, results }
+    }
 }
 
 impl<L: Lanes> Io for Buffers<'_, L> {
@@ -195,12 +220,12 @@ impl<L: Lanes> Io for Buffers<'_, L> {
     }
     #[inline(always)]
     fn input(&self, index: usize) -> L::Lane {
-        let Place { region, offset } = self.call.inputs[index];
+        let Place { region, offset } = self.inputs[index];
         self.lanes.load(&self.point[region as usize][offset as usize])
     }
     #[inline(always)]
     fn prepared(&self, index: usize) -> L::Lane {
-        self.constant(self.call.prepared[index])
+        self.lanes.load(&self.prepared[index])
     }
     #[inline(always)]
     fn adjoint(&self, output: usize) -> L::Lane {

@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::PassStatus;
 use crate::data::Settings;
-use crate::game::{Game, Polynomial};
+use crate::game::{Game, Polynomial, Slack};
 use crate::lanes::{Lane, Pack, Wide};
 
 /// A path in each of `W` lanes, and the policy that the last pass found around it.
@@ -20,6 +20,8 @@ pub(crate) trait Engine<const W: usize> {
     /// A step's precisions, player after player.
     fn precisions(&self, time: usize) -> &[[f64; W]];
     fn policy(&self, lane: usize, settings: &Settings) -> crate::Policy;
+    /// The least slack of each constraint along a lane's path.
+    fn slacks(&self, lane: usize) -> Vec<Slack>;
 
     /// Rolls out `u = u_ref + rate · k + K (x − x_ref)` through the dynamics, around any `reference`.
     fn roll_out(&mut self, reference: &[[f64; W]], rate: f64);

@@ -115,11 +115,10 @@ fn unsettled(single: &mut Single, offsets: &Offsets<1>) -> Option<Unsettled> {
     // Over a short step a kink's error stands out, as it shrinks with the step and a smooth term's with its cube.
     let origin = single.path.clone();
     single.roll_out(origin.as_chunks().0, NEAR.cbrt());
-    let terms = game
-        .terms()
-        .iter()
-        .filter(|site| site.agent == agent && site.is_used() && !site.routines.signature.exact);
+    let terms =
+        game.terms().iter().filter(|site| site.agent == Some(agent) && site.is_used() && !site.is_exact());
     let errors = terms.map(|site| (single.model_error(site, &origin), site));
-    let site = errors.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(&game.dynamics()[agent], |(_, site)| site);
-    Some(Unsettled { agent: game.agents()[agent].name.clone(), step, term: site.routines.signature.name })
+    let dynamics = game.dynamics().iter().min_by_key(|site| (site.is_exact(), site.agent != Some(agent)));
+    let site = errors.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, site)| site).or(dynamics)?;
+    Some(Unsettled { agent: game.agents()[agent].name.clone(), step, term: site.name() })
 }

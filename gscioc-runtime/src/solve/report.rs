@@ -5,7 +5,7 @@ use std::fmt;
 use super::SolveOptions;
 use super::regret::Measure;
 use crate::data::Trajectory;
-use crate::game::Curvature;
+use crate::game::{Curvature, Slack, describe};
 use crate::pass::Engine;
 
 /// Why a solve stopped. Steps count from 0.
@@ -29,9 +29,9 @@ pub enum Stop {
     /// A function's value or one of its derivatives is NaN or infinite.
     #[non_exhaustive]
     NotFinite {
-        /// The name of the reward or dynamics function.
+        /// The name of the reward, constraint or dynamics function.
         term: &'static str,
-        /// The agent's name.
+        /// The agent's name, which is empty for dynamics that belong to none.
         agent: String,
         /// The first step at which that is so.
         step: usize,
@@ -64,7 +64,7 @@ impl fmt::Display for Stop {
                 "agent `{agent}` has no best action at step {step}, as its precision is not positive definite"
             ),
             Self::NotFinite { term, agent, step } => {
-                write!(f, "`{term}` of agent `{agent}`, or a derivative of it, is not finite at step {step}")
+                write!(f, "{}, or a derivative of it, is not finite at step {step}", describe(term, agent))
             }
             Self::Singular { step } => {
                 write!(f, "the agents' best responses at step {step} have no single finite solution")
@@ -92,6 +92,8 @@ pub struct Report {
     pub curvature: Curvature,
     /// What keeps moving, if an adaptive solve made no progress or ran out of iterations.
     pub unsettled: Option<Unsettled>,
+    /// The least slack of each constraint along the trajectory, as from [`Game::slacks`](crate::Game::slacks).
+    pub slacks: Vec<Slack>,
 }
 
 /// Where a solve is furthest from a solution. It displays as a sentence with advice.
@@ -137,6 +139,7 @@ impl Report {
             regret: if measure.status.is_sound() { measure.largest_regret } else { f64::INFINITY },
             curvature: engine.game().plan.curvature,
             unsettled: None,
+            slacks: if engine.game().has_constraints() { engine.slacks(lane) } else { Vec::new() },
         }
     }
 
@@ -176,7 +179,7 @@ impl fmt::Display for Report {
                 write!(
                     f,
                     ". Try a guess that avoids the place (with none, all actions start at zero), or make the term finite \
-                     there: `(x * x + ε).sqrt()` for a norm, or a one-sided square for a barrier"
+                     there: `(x * x + ε).sqrt()` for a norm, or a `#[constraint]` in place of a logarithm"
                 )
             }
             (Stop::Singular { .. }, _) => write!(f, ". Try weaker products of two agents' actions"),

@@ -13,7 +13,9 @@ use crate::pass::Paths;
 use crate::{limits, parallel};
 
 impl Solution {
-    /// Draws trajectories through the true dynamics. Rollout `i` depends on the seed and on `i` alone.
+    /// Draws trajectories through the true dynamics, with any process noise. Rollout `i` depends on the seed and on
+    /// `i` alone. Actions are clipped to their bounds; [`Game::violations`](crate::Game::violations) counts the rollouts
+    /// that break another constraint.
     ///
     /// # Errors
     /// If they would not fit in memory, or if one reaches a state at which the dynamics are not finite.
@@ -70,14 +72,27 @@ impl Solution {
                     streams.each_mut().map(|stream| stream.sample(StandardNormal)),
                 );
             }
+            for (index, [low, high]) in game.action_bounds(time, mean.steps()) {
+                action[index] = action[index].map(|action| action.clamp(low, high));
+            }
             paths.step(game, time);
+            let (next, noise) =
+                (&mut paths.path[(time + 1) * game.plan.stride()..][..game.state_size()], &game.parts.noise);
+            for index in 0..noise.ncols() {
+                add_column(
+                    next,
+                    noise,
+                    index,
+                    streams.each_mut().map(|stream| stream.sample(StandardNormal)),
+                );
+            }
         }
     }
 }
 
-/// `action += matrix.column(index) * factor`, in each lane.
-fn add_column(action: &mut [Pack], matrix: &DMatrix<f64>, index: usize, factor: Pack) {
-    for (action, entry) in action.iter_mut().zip(&matrix.as_slice()[index * matrix.nrows()..]) {
-        action.iter_mut().zip(factor).for_each(|(action, factor)| *action += entry * factor);
+/// `target += matrix.column(index) * factor`, in each lane.
+fn add_column(target: &mut [Pack], matrix: &DMatrix<f64>, index: usize, factor: Pack) {
+    for (target, entry) in target.iter_mut().zip(&matrix.as_slice()[index * matrix.nrows()..]) {
+        target.iter_mut().zip(factor).for_each(|(target, factor)| *target += entry * factor);
     }
 }

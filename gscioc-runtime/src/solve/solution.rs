@@ -40,14 +40,17 @@ impl Solution {
 
     /// The covariance of each state, from the start's, which is zero.
     /// It is exact for affine dynamics, and otherwise that of the dynamics linearised along the mean.
+    /// It includes process noise, and takes no account of actions being clipped.
     pub fn covariances(&self) -> Vec<DMatrix<f64>> {
         let game = &self.policy.game;
         let (linearised, _) = Single::around(game, self.trajectory());
+        let process = &game.parts.noise * game.parts.noise.transpose();
         let mut covariances = vec![DMatrix::zeros(game.state_size(), game.state_size())];
         for (time, (gain, root)) in self.gains().iter().zip(self.policy.noise_roots()).enumerate() {
             let [drift, control] = linearised.jacobians(time);
             let (closed, noise) = (drift + &control * gain, control * root);
-            let next = &closed * &covariances[time] * closed.transpose() + &noise * noise.transpose();
+            let next =
+                &closed * &covariances[time] * closed.transpose() + &noise * noise.transpose() + &process;
             covariances.push((next.transpose() + next) * 0.5);
         }
         covariances

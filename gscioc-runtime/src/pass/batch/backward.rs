@@ -62,11 +62,11 @@ impl Batch {
         for &index in &plan.writers {
             let site = &plan.sites[index];
             // Where the path is their value, dynamics with a literal Jacobian have nothing to add.
-            let is_known = index < game.agents().len() && !has_defects && site.values() == site.outputs;
+            let is_known = index < game.dynamics().len() && !has_defects && site.values() == site.outputs;
             if site.terminal && time + 1 < self.paths.steps {
                 outputs[site.outputs.clone()].fill(ZERO);
             } else if !is_known {
-                game.expand(site, &point, outputs, &mut self.scratch);
+                site.expand(game.instructions, &point, outputs, &mut self.scratch);
                 flaws = flaws + flaw(simd, &outputs[site.values()]);
             }
         }

@@ -1,8 +1,8 @@
 //! Eight problems as the solver drives them.
 
-use super::Batch;
+use super::{Batch, Paths};
 use crate::data::Settings;
-use crate::game::Game;
+use crate::game::{Game, Slack};
 use crate::lanes::{LANES, Lane, Pack, Wide, dispatch};
 use crate::pass::packs::{ZERO, dot, flaw};
 use crate::pass::{Engine, PassStatus, Prediction, TotalReward};
@@ -46,6 +46,13 @@ impl Engine<LANES> for Lanes<'_> {
         self.batch.policy(self.game, lane, settings)
     }
 
+    fn slacks(&self, lane: usize) -> Vec<Slack> {
+        let Paths { constants, path, context, .. } = &self.batch.paths;
+        let [constants, path, context] =
+            [constants, path, context].map(|packs| packs.iter().map(|pack| pack[lane]).collect::<Vec<_>>());
+        self.game.named_slacks(&constants, &path, &context)
+    }
+
     fn roll_out(&mut self, reference: &[Pack], rate: f64) {
         let (game, batch) = (self.game, &mut *self.batch);
         let (shape, stride) = (batch.shape, game.plan.stride());
@@ -73,7 +80,7 @@ impl Engine<LANES> for Lanes<'_> {
                 for &(index, scale) in &game.plan.model.terms {
                     let site = &game.plan.sites[index];
                     if !site.terminal || time + 1 == paths.steps {
-                        game.values(site, &point, &mut value);
+                        site.write_values(game.instructions, &point, &mut value);
                         let paid = Wide::load(simd, &value[0]) * sum.like(scale);
                         (sum, size) = (sum + paid, size + paid.abs());
                     }

@@ -5,12 +5,12 @@ use crate::game::Game;
 use crate::kernel::Point;
 use crate::lanes::{Buffer, LANES, Pack};
 
-/// A path and its context in each lane.
+/// A path and its inputs in each lane.
 pub(crate) struct Paths {
     pub steps: usize,
     pub path: Buffer<LANES>,
-    context: Buffer<LANES>,
-    constants: Vec<Pack>,
+    pub context: Buffer<LANES>,
+    pub constants: Buffer<LANES>,
 }
 
 impl Paths {
@@ -19,7 +19,7 @@ impl Paths {
             steps,
             path: Buffer::zeros((steps + 1) * game.plan.stride()),
             context: Buffer::zeros(steps * game.context_size()),
-            constants: game.plan.constants.iter().map(|&constant| [constant; LANES]).collect(),
+            constants: Buffer::zeros(game.constants.len()),
         }
     }
 
@@ -27,7 +27,7 @@ impl Paths {
     pub fn load<'a>(&mut self, game: &Game, paths: impl Iterator<Item = (&'a [f64], &'a Settings)> + Clone) {
         for (lane, (path, settings)) in paths.cycle().take(LANES).enumerate() {
             self.path.iter_mut().zip(path).for_each(|(pack, &value)| pack[lane] = value);
-            self.load_context(game, lane, settings);
+            self.load_inputs(game, lane, settings);
         }
     }
 
@@ -36,14 +36,17 @@ impl Paths {
         for (lane, scenario) in scenarios.iter().cycle().take(LANES).enumerate() {
             let path = &mut *self.path;
             game.write_guess(scenario, |index, value| path[index][lane] = value);
-            self.load_context(game, lane, &scenario.settings);
+            self.load_inputs(game, lane, &scenario.settings);
         }
         (0..self.steps).for_each(|time| self.step(game, time));
     }
 
-    fn load_context(&mut self, game: &Game, lane: usize, settings: &Settings) {
-        let context = &mut *self.context;
-        settings.fill(&game.parts.contexts, self.steps, |index, value| context[index][lane] = value);
+    /// Gives a lane its context, and the weights of a game that may differ from the other lanes' in those alone.
+    pub fn load_inputs(&mut self, game: &Game, lane: usize, settings: &Settings) {
+        let context = game.context(settings, self.steps);
+        for (packs, numbers) in [(&mut self.constants, &*game.constants), (&mut self.context, &context)] {
+            packs.iter_mut().zip(numbers).for_each(|(pack, &value)| pack[lane] = value);
+        }
     }
 
     /// One lane's path.
@@ -54,17 +57,13 @@ impl Paths {
     /// The numbers of a step.
     #[inline(always)]
     pub fn point(&self, game: &Game, time: usize) -> Point<'_, Pack> {
-        let (now, next) = self.path[time * game.plan.stride()..].split_at(game.plan.stride());
-        [&self.constants, now, next, &self.context[time * game.context_size()..]]
+        game.plan.point(&self.constants, &self.path, &self.context, time)
     }
 
     /// Writes the state after a step.
     #[inline(always)]
     pub fn step(&mut self, game: &Game, time: usize) {
         let (now, next) = self.path[time * game.plan.stride()..].split_at_mut(game.plan.stride());
-        let point = [&self.constants, &*now, &[], &self.context[time * game.context_size()..]];
-        for (site, agent) in game.dynamics().iter().zip(game.agents()) {
-            game.values(site, &point, &mut next[agent.states.start..]);
-        }
+        game.step_lanes(&[&self.constants, &*now, &[], &self.context[time * game.context_size()..]], next);
     }
 }

@@ -6,8 +6,7 @@ use std::sync::Arc;
 
 use super::implicit::Krylov;
 use super::{Batch, Purpose};
-use crate::game::{Game, Plan, Site};
-use crate::kernel::Routine;
+use crate::game::{Destination, Game, Plan};
 use crate::lanes::{Buffer, LANES, Pack, Wide, dispatch};
 use crate::pass::Unrolled;
 use crate::pass::packs::ZERO;
@@ -33,7 +32,8 @@ impl Reverse {
     pub fn reuse<'a>(cache: &'a mut Option<Self>, batch: &Batch) -> &'a mut Self {
         let (plan, steps, purpose) = (&batch.plan, batch.paths.steps, batch.purpose);
         cache.take_if(|old| !Arc::ptr_eq(&old.plan, plan) || (old.steps, old.purpose) != (steps, purpose));
-        let arguments = plan.writers().map(|site| site.params.len().max(site.variable_targets.len()));
+        let arguments =
+            plan.writers().flat_map(|site| site.pulls.iter().flatten()).map(|pull| pull.targets.len());
         let reverse = cache.get_or_insert_with(|| Self {
             plan: Arc::clone(plan),
             steps,
@@ -44,7 +44,7 @@ impl Reverse {
             outputs: Buffer::zeros(steps * plan.outputs),
             frame: Unrolled::of(plan, purpose).reverse().frame(),
             pulled: Buffer::zeros(arguments.max().unwrap_or(0)),
-            scratch: Buffer::zeros(2 * plan.outputs + plan.scratch),
+            scratch: Buffer::zeros(plan.scratch),
             krylov: Krylov::default(),
         });
         reverse.policy.clear();
@@ -70,18 +70,20 @@ impl Reverse {
 
     /// Adds the weights' adjoints, from those of the outputs.
     pub fn pull_weights(&mut self, game: &Game, batch: &Batch, gradient: &mut [Pack]) {
-        for site in game.plan.writers().filter(|site| site.is_fitted()) {
-            self.pull(game, batch, site, (site.routines.pull_params, &site.param_targets), gradient, 0);
-        }
+        self.pull(game, batch, Destination::Weights, gradient, 0);
+    }
+
+    /// Adds the adjoints of the declared contexts, laid out as the context's rows are, from those of the outputs.
+    /// Only a batch for [`Purpose::SolutionGradient`] has all of those.
+    #[allow(dead_code)]
+    pub fn pull_context(&mut self, game: &Game, batch: &Batch, adjoints: &mut [Pack]) {
+        self.pull(game, batch, Destination::Context, adjoints, game.context_size());
     }
 
     /// Adds to the paths' adjoints, from those of the outputs.
     pub(super) fn pull_path(&mut self, game: &Game, batch: &Batch) {
         let (plan, mut path) = (&*game.plan, std::mem::take(&mut self.path));
-        for site in plan.writers() {
-            let by = (site.routines.pull_variables, &site.variable_targets[..]);
-            self.pull(game, batch, site, by, &mut path, plan.stride());
-        }
+        self.pull(game, batch, Destination::Path, &mut path, plan.stride());
         // A defect is the dynamics' value less the next state.
         for (outputs, next) in self.outputs.chunks(plan.outputs).zip(path.chunks_mut(plan.stride()).skip(1)) {
             for (index, next) in next[..plan.states].iter_mut().enumerate() {
@@ -93,23 +95,27 @@ impl Reverse {
         self.path = path;
     }
 
-    /// Runs a site's routine at every step, and adds each result at its target. Steps start `stride` apart in `sums`.
+    /// Runs every reverse routine of a destination at every step, and adds the results to `sums`, in which steps start
+    /// `stride` apart.
     fn pull(
         &mut self,
         game: &Game,
         batch: &Batch,
-        site: &Site,
-        (routine, targets): (Routine, &[Option<usize>]),
+        destination: Destination,
         sums: &mut [Pack],
         stride: usize,
     ) {
-        let (first, pulled) = (if site.terminal { self.steps - 1 } else { 0 }, &mut *self.pulled);
-        dispatch!(game.instructions, simd => for time in first..self.steps {
-            let adjoints = &self.outputs[time * game.plan.outputs..];
-            game.pull(site, routine, &batch.paths.point(game, time), adjoints, pulled, &mut self.scratch);
-            for (target, result) in targets.iter().zip(&*pulled) {
-                if let Some(target) = target {
-                    Wide::load(simd, result).add_to(&mut sums[time * stride + target]);
+        let (plan, pulled) = (&*game.plan, &mut *self.pulled);
+        dispatch!(game.instructions, simd => for site in plan.writers() {
+            for pull in &site.pulls[destination as usize] {
+                for time in if site.terminal { self.steps - 1 } else { 0 }..self.steps {
+                    let (point, adjoints) = (batch.paths.point(game, time), &self.outputs[time * plan.outputs..]);
+                    site.pull(game.instructions, pull, &point, adjoints, pulled, &mut self.scratch);
+                    for (target, result) in pull.targets.iter().zip(&*pulled) {
+                        if let Some(target) = target {
+                            Wide::load(simd, result).add_to(&mut sums[time * stride + target]);
+                        }
+                    }
                 }
             }
         });

@@ -141,6 +141,9 @@ impl Backward {
                 plan.pinned_actions().for_each(|action| step.pin(action));
             }
             step.assemble();
+            if let Some(before) = &rewards.before {
+                before.add_to_system(step.slots, step.system.as_flattened_mut());
+            }
 
             let mut is_shifted = false;
             for (index, player) in players.iter().enumerate() {
@@ -193,6 +196,12 @@ impl Backward {
                         if is_shifted { &self.shifts } else { &[] },
                         &mut values[index * shape.value()..][..shape.value()],
                     );
+                }
+                if let Some(before) = &rewards.before {
+                    before.add_to_values(step.slots, step.closed.as_flattened(), values.as_flattened_mut());
+                }
+                if plan.discount != 1.0 {
+                    values.as_flattened_mut().iter_mut().for_each(|entry| *entry *= plan.discount);
                 }
             }
         }

@@ -4,7 +4,7 @@ use super::Single;
 use super::backward::Request;
 use super::rows::{Fixed, QUAD, Size};
 use crate::data::Settings;
-use crate::game::Game;
+use crate::game::{Game, Slack};
 use crate::pass::{Engine, PassStatus, Prediction, TotalReward};
 
 impl Engine<1> for Single {
@@ -44,6 +44,10 @@ impl Engine<1> for Single {
         }
         let reference = self.game.trajectory(self.path.clone(), settings);
         crate::Policy::new(&self.game, reference, rows, self.backward.precisions.clone())
+    }
+
+    fn slacks(&self, _: usize) -> Vec<Slack> {
+        self.game.named_slacks(&self.game.constants, &self.path, &self.context)
     }
 
     fn roll_out(&mut self, reference: &[[f64; 1]], rate: f64) {

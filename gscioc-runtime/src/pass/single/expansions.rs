@@ -11,7 +11,7 @@ use crate::pass::{Prediction, Sums, TotalReward};
 /// Spare lanes of the last block repeat the last step.
 pub struct Expansions {
     steps: usize,
-    constants: Vec<Pack>,
+    constants: Buffer<LANES>,
     /// The state, the action and the next state.
     point: Buffer<LANES>,
     outputs: Buffer<LANES>,
@@ -31,7 +31,7 @@ impl Expansions {
         let (plan, blocks, width) = (&*game.plan, steps.div_ceil(LANES), game.context_size());
         let mut expansions = Self {
             steps,
-            constants: plan.constants.iter().map(|&constant| [constant; LANES]).collect(),
+            constants: Buffer::zeros(game.constants.len()),
             point: Buffer::zeros(plan.stride() + plan.states),
             outputs: Buffer::zeros(plan.outputs),
             slots: Buffer::zeros(plan.slots.len()),
@@ -44,9 +44,17 @@ impl Expansions {
         for (block, packs) in expansions.context.chunks_exact_mut(width.max(1)).enumerate() {
             transpose(context, width, block, steps, packs);
         }
+        expansions.load_constants(game);
         expansions.outputs[UNIT] = [1.0; LANES];
         Sums::of(plan).write_constants(&mut expansions.slots);
         expansions
+    }
+
+    pub fn load_constants(&mut self, game: &Game) {
+        self.constants
+            .iter_mut()
+            .zip(&*game.constants)
+            .for_each(|(pack, &constant)| *pack = [constant; LANES]);
     }
 
     /// Fills the slots, the first ones as `defects` if asked.
@@ -89,8 +97,8 @@ impl Expansions {
     #[inline(always)]
     fn expand_site(&mut self, game: &Game, site: &Site, block: usize) {
         let (now, next) = self.point.split_at(game.plan.stride());
-        let point = [&self.constants, now, next, &self.context[block * game.context_size()..]];
-        game.expand(site, &point, &mut self.outputs, &mut self.scratch);
+        let point = [&*self.constants, now, next, &self.context[block * game.context_size()..]];
+        site.expand(game.instructions, &point, &mut self.outputs, &mut self.scratch);
     }
 
     /// The sum of all players' rewards along a path.
@@ -99,16 +107,16 @@ impl Expansions {
         dispatch!(game.instructions, simd => for block in 0..self.steps.div_ceil(LANES) {
             transpose(path, plan.stride(), block, self.steps, &mut self.point);
             let (now, next) = self.point.split_at(plan.stride());
-            let point = [&self.constants, now, next, &self.context[block * game.context_size()..]];
+            let point = [&*self.constants, now, next, &self.context[block * game.context_size()..]];
             let (mut sum, mut size, mut value) = (flaw(simd, next), Wide::splat(simd, 0.0), [ZERO]);
             for &(index, scale) in &plan.model.terms {
                 let site = &plan.sites[index];
                 if !site.terminal {
-                    game.values(site, &point, &mut value);
+                    site.write_values(game.instructions, &point, &mut value);
                     let paid = Wide::load(simd, &value[0]) * sum.like(scale);
                     (sum, size) = (sum + paid, size + paid.abs());
                 } else if self.is_last(block) {
-                    game.values(site, &point, &mut value);
+                    site.write_values(game.instructions, &point, &mut value);
                     total.sum[0] += scale * value[0][LANES - 1];
                     total.size[0] += (scale * value[0][LANES - 1]).abs();
                 }

@@ -15,8 +15,8 @@ impl Single {
             && let Some((step, site)) = self.first_not_finite(game)
         {
             return Some(Stop::NotFinite {
-                term: site.routines.signature.name,
-                agent: name(site.agent),
+                term: site.name(),
+                agent: game.agent_name(site).to_owned(),
                 step,
             });
         }
@@ -42,7 +42,7 @@ impl Single {
                 site.variable_targets[variable]
                     .map_or(0.0, |at| self.path[step * stride + at] - origin[step * stride + at])
             };
-            let model = site.routines.signature.entries.iter().map(|&(entry, multiple)| {
+            let model = site.entries.iter().map(|&(entry, multiple)| {
                 let changes = match entry {
                     Entry::Value(_) => 1.0,
                     Entry::First(_, by) => change(by),

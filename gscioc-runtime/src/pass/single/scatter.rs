@@ -38,6 +38,19 @@ pub(super) struct Rewards {
     pub pairs: Vec<ScaledMove>,
     /// For each player, from the closed loop's rows into those of `W L`.
     pub edges: Vec<Vec<ScaledMove>>,
+    /// None if no term sees the state before the step.
+    pub before: Option<Before>,
+}
+
+/// Where the derivatives by the state before the step go. `G` leaves that state as it is, so they skip its products.
+#[derive(Debug, Default)]
+pub(super) struct Before {
+    /// Into the system: directly, and from the slots of `B`.
+    pub system: Vec<Move>,
+    pub pairs: Vec<ScaledMove>,
+    /// Into the players' updated values: directly, and from the closed loop's numbers.
+    pub values: Vec<Move>,
+    pub across: Vec<ScaledMove>,
 }
 
 fn to(index: usize, slot: usize) -> Move {
@@ -95,8 +108,44 @@ impl Rewards {
                 moves.pairs.push(scaled(response(&pair.cell), pair.control_slot * LANES, pair.cell.slot));
             }
             moves.edges.push(stage.edge.iter().map(edge).collect());
+
+            for cell in &stage.before {
+                moves.before.get_or_insert_default().values.push(to(value(cell), cell.slot));
+            }
+            for &Cell { row, column, slot } in &stage.across {
+                let before = moves.before.get_or_insert_default();
+                let system = |action| response(&Cell { row: action, column, slot });
+                let own = row.checked_sub(shape.one() + 1).filter(|action| player.actions.contains(action));
+                before.system.extend(own.map(|action| to(system(action), slot)));
+                for moved in player.control.iter().filter(|moved| moved.row == row) {
+                    before.pairs.push(scaled(system(moved.column), moved.slot * LANES, slot));
+                }
+                let mut add = |into_row, into_column, from| {
+                    let target = value(&Cell { row: into_row, column: into_column, slot });
+                    before.across.push(scaled(target, row * shape.affine() * QUAD + from, slot));
+                };
+                add(column, shape.one(), shape.one());
+                for state in 0..plan.states {
+                    add(column, state, state);
+                    add(state, column, state);
+                }
+            }
         }
         moves
+    }
+}
+
+impl Before {
+    #[inline(never)]
+    pub fn add_to_system(&self, slots: &[f64], system: &mut [f64]) {
+        add(&self.system, slots, system);
+        add_numbers(&self.pairs, slots, slots, system);
+    }
+
+    #[inline(never)]
+    pub fn add_to_values(&self, slots: &[f64], closed: &[f64], values: &mut [f64]) {
+        add(&self.values, slots, values);
+        add_numbers(&self.across, slots, closed, values);
     }
 }
 

@@ -1,6 +1,6 @@
 //! One step of the backward pass of one problem.
 //!
-//! With `G` the step's Jacobian, `W` a player's Hessian plus its next value and `L = G [I; K]` the closed loop,
+//! With `G` the step's Jacobian, `W` a player's Hessian plus its discounted next value and `L = G [I; K]` the closed loop,
 //! a step solves the players' own rows of `Gᵀ W G` for the policy `K`, and the value becomes `Lᵀ W L`.
 
 use fearless_simd::Simd;

@@ -1,10 +1,10 @@
 //! The mathematics of one step, on symbols.
 //!
-//! With `G` the step's Jacobian and `W` a player's Hessian plus its next value, `F = Gᵀ W G` is its Q-function.
+//! With `G` the step's Jacobian and `W` a player's Hessian plus its discounted next value, `F = Gᵀ W G` is its Q-function.
 //! The players' own rows of their `F` give the policy `K`, and a value becomes `[I; K]ᵀ F [I; K]`.
 
 use super::recorder::{Id, ONE, Recorder, ZERO};
-use crate::game::{Plan, PlayerPattern, UNIT};
+use crate::game::{Plan, PlayerPattern, Stage, UNIT};
 
 /// Row by row.
 type Matrix = Vec<Vec<Id>>;
@@ -148,7 +148,28 @@ impl Step<'_> {
                 (function[row][column], function[column][row]) = (sum, sum);
             }
         }
+        self.add_before(stage, jacobian, &mut function);
         function
+    }
+
+    /// Adds the derivatives by the state before the step, which is among the Q-function's own variables.
+    fn add_before(&mut self, stage: &Stage, jacobian: &[Vec<(usize, Id)>], function: &mut Matrix) {
+        for cell in stage.before.iter().filter(|cell| cell.row <= cell.column) {
+            let sum = self.add_slot(function[cell.row][cell.column], cell.slot);
+            (function[cell.row][cell.column], function[cell.column][cell.row]) = (sum, sum);
+        }
+        for cell in &stage.across {
+            let (second, state) = (self.add_slot(ZERO, cell.slot), cell.column);
+            for (index, column) in jacobian.iter().enumerate() {
+                for &(_, entry) in column.iter().filter(|(row, _)| *row == cell.row) {
+                    let mirrored = (index == state).then_some([entry, second]);
+                    let sum = self
+                        .recorder
+                        .sum([[function[index][state], ONE], [entry, second]].into_iter().chain(mirrored));
+                    (function[index][state], function[state][index]) = (sum, sum);
+                }
+            }
+        }
     }
 
     /// The policy that makes each action's row vanish. Actions that do not affect each other are solved apart.
@@ -185,7 +206,7 @@ impl Step<'_> {
         policy
     }
 
-    /// The upper entries of a player's value that are not zero, but for its constant term, which affects nothing.
+    /// The upper entries of a player's discounted value that are not zero, but for its constant term, which affects nothing.
     fn value(
         &mut self,
         player: &PlayerPattern,
@@ -213,11 +234,13 @@ impl Step<'_> {
                 )
             })
             .collect();
+        let discount = self.recorder.constant(self.plan.discount);
         let upper = (0..affine - 1).flat_map(|row| (row..affine).map(move |column| (row, column)));
         let entries = upper.map(|(row, column)| {
             let through_others =
                 effects.iter().map(|(action, effect)| [policy[*action][row], effect[column]]);
-            (row, column, self.recorder.sum(closed(row, column).chain(through_others)))
+            let entry = self.recorder.sum(closed(row, column).chain(through_others));
+            (row, column, self.recorder.sum([[entry, discount]]))
         });
         entries.filter(|entry| entry.2 != ZERO).collect()
     }

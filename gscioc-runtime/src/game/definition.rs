@@ -1,0 +1,88 @@
+//! A game as it was declared, after its checks.
+
+use std::ops::Range;
+
+use nalgebra::DMatrix;
+
+use crate::handles::Source;
+use crate::kernel::{Binding, Steps, Term};
+
+/// Where an agent's or a player's numbers stand in the joint state and the joint action.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AgentLayout {
+    /// The name that it was declared with.
+    pub name: String,
+    /// Its part of the joint state, which is empty for a [player](crate::GameBuilder::player).
+    pub states: Range<usize>,
+    /// Its part of the joint action.
+    pub actions: Range<usize>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub agents: Vec<AgentLayout>,
+    pub state_names: Vec<String>,
+    pub action_names: Vec<String>,
+    pub params: Vec<Declared>,
+    pub contexts: Vec<Declared>,
+    /// In the order of the first state that each moves.
+    pub dynamics: Vec<Motion>,
+    pub terms: Vec<Reward>,
+    pub constraints: Vec<Inequality>,
+    /// The weights that are some player's rationality.
+    pub rationalities: Vec<usize>,
+    pub discount: f64,
+    /// What turns standard normal draws into a step's process noise. Without noise it has no columns.
+    pub noise: DMatrix<f64>,
+}
+
+/// One number that was declared under a name.
+#[derive(Clone, Debug)]
+pub(crate) struct Declared {
+    pub name: String,
+    /// Of a weight or a context.
+    pub value: f64,
+    pub owner: u64,
+}
+
+/// Dynamics, and the agent that came with them.
+#[derive(Clone, Debug)]
+pub(crate) struct Motion {
+    pub binding: Binding,
+    pub agent: Option<usize>,
+}
+
+impl Motion {
+    /// For each value that it returns, the state's index.
+    pub fn moved(&self) -> impl Iterator<Item = usize> {
+        self.binding.moved.iter().filter_map(|&variable| match self.binding.variables[variable].source {
+            Source::State(index) => Some(index),
+            _ => None,
+        })
+    }
+}
+
+/// A term, and who is paid it. Its factors are weights and contexts only.
+#[derive(Debug)]
+pub(crate) struct Reward {
+    pub agent: usize,
+    pub term: Term,
+}
+
+/// One slack that some agents keep positive.
+#[derive(Debug)]
+pub(crate) struct Inequality {
+    pub name: String,
+    pub binding: Binding,
+    pub holders: Vec<usize>,
+    pub margin: f64,
+    pub steps: Steps,
+    /// If it bounds an action, which is then its first variable, the range that rollouts are clipped to.
+    pub clip: Option<[f64; 2]>,
+}
+
+/// How messages name a function. Shared dynamics have no agent, and so an empty name for it.
+pub(crate) fn describe(function: &str, agent: &str) -> String {
+    if agent.is_empty() { format!("`{function}`") } else { format!("`{function}` of agent `{agent}`") }
+}
