@@ -182,6 +182,13 @@ pub struct Agent<H> {
     pub(crate) handles: H,
 }
 
+impl<H> Agent<H> {
+    /// The same agent without its handles, so that agents with different dynamics can stand in one list.
+    pub fn player(self) -> Player {
+        Agent { id: self.id, handles: () }
+    }
+}
+
 impl<H> Deref for Agent<H> {
     type Target = H;
 

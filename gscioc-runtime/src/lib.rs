@@ -25,9 +25,7 @@ pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
 pub use fit::{Fit, FitProgress, FitStop, Fitter};
 pub use functions::{sigmoid, softplus};
-pub use game::{
-    AgentLayout, ConstraintOptions, Curvature, Game, GameBuilder, PlayerId, Slack, Variables, Violations,
-};
+pub use game::{AgentLayout, ConstraintOptions, Curvature, Game, GameBuilder, Slack, Variables, Violations};
 pub use grid::{Grid, GridSolution, Spread};
 pub use gscioc_macros::{constraint, dynamics, reward};
 pub use handles::{Action, Agent, Context, Param, Player, State, Value};

@@ -1,4 +1,5 @@
-//! Measures how often default solves and fits succeed: `rates solve`, or `rates fit [SEEDS [GAME]]`.
+//! Measures how often default solves and fits succeed: `rates solve`, `rates constraints [STARTS [GAME]]`, or
+//! `rates fit [SEEDS [GAME]]`.
 
 use std::time::Instant;
 
@@ -13,8 +14,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     match arguments.first().map(String::as_str) {
         Some("solve") => solve(),
+        Some("constraints") => {
+            constraints(arguments.get(1).map_or(Ok(300), |starts| starts.parse())?, arguments.get(2))
+        }
         Some("fit") => fit(arguments.get(1).map_or(Ok(20), |seeds| seeds.parse())?, arguments.get(2))?,
-        _ => return Err("the first argument must be `solve` or `fit`".into()),
+        _ => return Err("the first argument must be `solve`, `constraints` or `fit`".into()),
     }
     Ok(())
 }
@@ -44,6 +48,53 @@ fn solve() {
     );
     let swaps = (2..=16).flat_map(|walkers| reports(&games::named(&format!("swap-{walkers}"), 0.0), 1));
     print_solves("swap-2 to swap-16, symmetric", swaps.collect());
+}
+
+/// Solves one start at a time, to time each.
+fn constraints(starts: usize, only: Option<&String>) {
+    println!(
+        "| Game | Starts | Exact | Concave | Stalled | Infeasible | Failed | Median iterations | Median time |"
+    );
+    println!("|---|---|---|---|---|---|---|---|---|");
+    let mut cases = vec![("merge".to_owned(), games::merge())];
+    cases.extend(
+        [0.1, 0.01].map(|margin| {
+            (format!("intersection, margin {margin}"), games::constrained_intersection(margin))
+        }),
+    );
+    cases.extend(
+        [0.1, 0.01, 0.001]
+            .map(|margin| (format!("ramp, margin {margin}"), games::constrained_ramp(margin, 0.02))),
+    );
+    for (name, case) in cases.into_iter().filter(|(name, _)| only.is_none_or(|only| name.starts_with(only))) {
+        let (mut reports, mut times) = (Vec::new(), Vec::new());
+        for scenario in case.scenarios(starts, 2026) {
+            let clock = Instant::now();
+            let outcome = case.game.solve_with(&scenario, &SolveOptions::default());
+            times.push(clock.elapsed());
+            match outcome {
+                Ok(solution) => reports.push(solution.report().clone()),
+                Err(Error::Unsolved(unsolved)) => reports.push(unsolved.report),
+                Err(error) => eprintln!("{error}"),
+            }
+        }
+        times.sort_unstable();
+        reports.sort_by_key(|report| report.iterations);
+        let count = |holds: &dyn Fn(&Report) -> bool| reports.iter().filter(|report| holds(report)).count();
+        let [exact, concave] = [Curvature::Exact, Curvature::Concave].map(|curvature| {
+            count(&|report| report.stop == Stop::Converged && report.curvature == curvature)
+        });
+        let (stalled, infeasible) = (
+            count(&|report| report.stop == Stop::Stalled),
+            count(&|report| matches!(report.stop, Stop::Infeasible { .. })),
+        );
+        println!(
+            "| {name} | {starts} | {exact} | {concave} | {stalled} | {infeasible} | {} | {} | {:.1?} |",
+            starts - exact - concave - stalled - infeasible,
+            reports.get(starts / 2).map_or(0, |report| report.iterations),
+            times.get(starts / 2).copied().unwrap_or_default(),
+        );
+    }
 }
 
 /// `None` for a failure.

@@ -91,14 +91,23 @@ impl Game {
         path: &[f64],
         context: &[f64],
     ) -> impl Iterator<Item = Option<(f64, usize)>> {
+        self.slack_table(constants, path, context).map(|slacks| slacks.min_by(|a, b| a.0.total_cmp(&b.0)))
+    }
+
+    /// For each of the [`constraints`](Self::constraints), its slack at each step at which it holds, and that step.
+    pub(crate) fn slack_table(
+        &self,
+        constants: &[f64],
+        path: &[f64],
+        context: &[f64],
+    ) -> impl Iterator<Item = impl Iterator<Item = (f64, usize)>> {
         let steps = path.len() / self.plan.stride() - 1;
         self.constraints().map(move |(constraint, site)| {
-            let slacks = (0..steps).filter(|&step| constraint.steps.contains(step, steps)).map(|step| {
+            (0..steps).filter(move |&step| constraint.steps.contains(step, steps)).map(move |step| {
                 let mut slack = [0.0];
                 site.kernel_values(&self.plan.point(constants, path, context, step), &mut slack);
                 (if slack[0].is_nan() { f64::NEG_INFINITY } else { slack[0] }, step)
-            });
-            slacks.min_by(|a, b| a.0.total_cmp(&b.0))
+            })
         })
     }
 

@@ -16,7 +16,7 @@ mod transform;
 
 use std::sync::{Arc, OnceLock};
 
-pub use builder::{ConstraintOptions, GameBuilder, PlayerId, Variables};
+pub use builder::{ConstraintOptions, GameBuilder, Variables};
 pub use constraints::{Slack, Violations};
 pub use curvature::Curvature;
 pub use definition::AgentLayout;

@@ -16,13 +16,31 @@ pub struct Evidence {
     size: f64,
     /// A path that looks solved, or on its way, only because concave curvature hides that the rewards are convex.
     suspect: Option<Vec<f64>>,
+    /// The first path at which stiff barriers left constraints unmet, and their names.
+    infeasible: Option<(Vec<f64>, Vec<String>)>,
 }
 
 impl Evidence {
     /// With the engine's path as the best so far.
     pub fn new(single: &Single) -> Self {
         let curvature = single.game.plan.curvature;
-        Self { best: single.path.clone(), measure: Measure::default(), curvature, size: 0.0, suspect: None }
+        Self {
+            best: single.path.clone(),
+            measure: Measure::default(),
+            curvature,
+            size: 0.0,
+            suspect: None,
+            infeasible: None,
+        }
+    }
+
+    /// Forgets the best path, as the barriers that it was measured under have changed.
+    pub fn restart(&mut self, single: &Single) {
+        *self = Self { infeasible: self.infeasible.take(), ..Self::new(single) };
+    }
+
+    pub fn infeasible(&mut self, single: &Single, constraints: Vec<String>) {
+        self.infeasible.get_or_insert_with(|| (single.path.clone(), constraints));
     }
 
     pub fn note(&mut self, single: &Single, measure: Measure) {
@@ -51,6 +69,14 @@ impl Evidence {
         iterations: usize,
     ) -> Unsolved {
         let failure = Failure { scenario, options, iterations };
+        if let Some((path, constraints)) = &self.infeasible {
+            let stop = Stop::Infeasible { constraints: constraints.clone() };
+            let mut unsolved = failure.at(game, path, stop.clone());
+            // No policy exists there, whatever a relaxed pass says.
+            unsolved.report =
+                Report { stop, residual: f64::INFINITY, regret: f64::INFINITY, ..unsolved.report };
+            return unsolved;
+        }
         let stop = match () {
             () if self.is_rounding(options) => Stop::Rounding,
             () if iterations >= options.max_iterations => Stop::IterationLimit,

@@ -10,6 +10,7 @@ mod perturbation;
 mod plain;
 mod policy;
 mod regret;
+mod relaxation;
 mod report;
 mod sample;
 mod search;

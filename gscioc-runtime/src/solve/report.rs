@@ -47,6 +47,13 @@ pub enum Stop {
     Stalled,
     /// The regret has stopped falling too early, from every restart. [`Report::unsettled`] says where.
     NoProgress,
+    /// No trajectory was found that is strictly inside all constraints. The search is local, so if they are not
+    /// convex, another guess may find one.
+    #[non_exhaustive]
+    Infeasible {
+        /// The names of those that stay unmet, alone or by conflicting with each other.
+        constraints: Vec<String>,
+    },
 }
 
 impl fmt::Display for Stop {
@@ -55,6 +62,10 @@ impl fmt::Display for Stop {
             Self::Converged => write!(f, "converged"),
             Self::Stalled => write!(f, "a kink or a steep penalty keeps the offsets from vanishing"),
             Self::NoProgress => write!(f, "the regret has stopped falling"),
+            Self::Infeasible { constraints } => match &constraints[..] {
+                [one] => write!(f, "the constraint `{one}` cannot be met"),
+                all => write!(f, "the constraints `{}` cannot all be met", all.join("`, `")),
+            },
             Self::IterationLimit => write!(f, "the limit of iterations was reached"),
             Self::Rounding => {
                 write!(f, "rounding keeps the offset above the tolerance; loosen it or rescale the game")
@@ -170,7 +181,14 @@ impl fmt::Display for Report {
         if residual.is_finite() {
             write!(f, " (residual {residual:.1e}, tolerance {tolerance:.1e})")?;
         }
+        let broken = self.slacks.iter().filter(|slack| slack.least < 0.0);
+        if let Some(worst) = broken.min_by(|a, b| a.least.total_cmp(&b.least)) {
+            write!(f, "; along the best trajectory {worst}")?;
+        }
         match (stop, &self.unsettled) {
+            (Stop::Infeasible { .. }, _) => {
+                write!(f, ". Try looser limits, another start, or a guess that meets them")
+            }
             (_, Some(unsettled)) => write!(f, ". {unsettled}"),
             (Stop::NoMaximum { .. }, _) => {
                 write!(f, ". Try a larger cost on its action, or a weaker convex term")

@@ -12,6 +12,7 @@ use super::failure::Evidence;
 use super::iteration::{End, Iteration};
 use super::perturbation::{Anchor, perturb};
 use super::regret::Measure;
+use super::relaxation::{Progress, Relaxation};
 use super::tuning::{
     FIRST_DAMPING, HASTY, MEMORIES, NEAR, PATIENT, PERTURBATIONS, Patience, STALLED_REGRET, STALLED_SHARE,
     SUFFICIENT_GAIN,
@@ -31,6 +32,7 @@ pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcom
         evidence: Evidence::new(&single),
         first: Measure::default(),
         random: ChaCha8Rng::seed_from_u64(0),
+        relaxed: game.clone(),
     };
     if starts_directly(game, options)
         && let (End::Converged, measure) = search.run(&mut single, HASTY, 0.0)
@@ -40,7 +42,7 @@ pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcom
     let (solution, iterations) = (search.by_way_of_concave(game, &mut single), search.iteration.count);
     match solution {
         Some(Solution { policy, report }) => Ok(Solution { policy, report: Report { iterations, ..report } }),
-        None => Err(Box::new(search.evidence.explain(game, scenario, options, iterations))),
+        None => Err(Box::new(search.evidence.explain(&search.relaxed, scenario, options, iterations))),
     }
 }
 
@@ -57,6 +59,8 @@ struct Search<'a> {
     /// The concave pass at the guess, or at actions of zero if that has more regret. Regrets are judged against it.
     first: Measure,
     random: ChaCha8Rng,
+    /// The game with the barriers that passes take now.
+    relaxed: Game,
 }
 
 /// What an engine's path and policy are.
@@ -79,16 +83,22 @@ impl Search<'_> {
     /// `exact` is not used if the game is to be concave.
     fn by_way_of_concave(&mut self, game: &Game, exact: &mut Single) -> Option<Solution> {
         let mut concave = Single::at_guess(&game.with_curvature(Curvature::Concave), self.scenario, true);
-        let (guess, at_guess) = (concave.path.clone(), self.measure_first(&mut concave)?);
-        let starts = if self.options.is_following { 1 } else { PERTURBATIONS.len() };
+        let (guess, soft) = (concave.path.clone(), Relaxation::soft(&mut concave, &mut self.random));
+        let near = (game.has_constraints() && self.scenario.guess.is_some())
+            .then(|| soft.clone().around_guess(&concave));
+        let starts =
+            near.iter().map(|near| (near, PERTURBATIONS[0])).chain(PERTURBATIONS.map(|share| (&soft, share)));
         let mut stalled = None;
-        for share in &PERTURBATIONS[..starts] {
+        for (relaxation, share) in starts.take(if self.options.is_following { 1 } else { usize::MAX }) {
+            concave.path.copy_from_slice(&guess);
+            self.relax(relaxation, [&mut concave, exact]);
+            let at_guess = self.measure_first(&mut concave)?;
             if self.is_over() {
                 break;
             }
             concave.path.copy_from_slice(&guess);
-            self.start(&mut concave, at_guess.regret, *share);
-            match self.converge(game.curvature(), &mut concave, exact) {
+            self.start(&mut concave, at_guess.regret, share);
+            match self.by_stages(game.curvature(), relaxation.clone(), &mut concave, exact) {
                 // Without a kink to blame, another start may well converge.
                 Some(solution) if solution.report.stop == Stop::Stalled && !game.plan.has_kinks() => {
                     stalled = stalled.or(Some(solution));
@@ -98,6 +108,50 @@ impl Search<'_> {
             }
         }
         stalled
+    }
+
+    /// Gives both engines a relaxation's barriers.
+    fn relax(&mut self, relaxation: &Relaxation, engines: [&mut Single; 2]) {
+        if self.relaxed.has_constraints() {
+            self.relaxed = relaxation.of(&self.relaxed);
+            self.evidence.restart(engines[0]);
+            engines.into_iter().for_each(|single| single.use_barriers_of(&self.relaxed));
+        }
+    }
+
+    /// [Converges](Self::converge) once the barriers are tight, and follows the concave solution roughly until then.
+    fn by_stages(
+        &mut self,
+        asked: Option<Curvature>,
+        mut relaxation: Relaxation,
+        concave: &mut Single,
+        exact: &mut Single,
+    ) -> Option<Solution> {
+        if !self.relaxed.has_constraints() {
+            return self.converge(asked, concave, exact);
+        }
+        loop {
+            let (end, _) = self.run(concave, PATIENT, (1e-3 * self.first.regret).min(0.1));
+            if matches!(end, End::Failed | End::IterationLimit) {
+                return None;
+            }
+            let mut progress = relaxation.tighten(concave);
+            if progress == Progress::Tight {
+                let solution = self.converge(asked, concave, exact);
+                let solution = solution?;
+                concave.path.copy_from_slice(&solution.trajectory().path);
+                progress = relaxation.tighten(concave);
+                if progress == Progress::Tight {
+                    return Some(solution);
+                }
+            }
+            if progress == Progress::Stuck {
+                self.evidence.infeasible(concave, relaxation.unmet(concave));
+                return None;
+            }
+            self.relax(&relaxation, [concave, exact]);
+            self.iteration.start_nearby();
+        }
     }
 
     /// Sets [`first`](Self::first), and returns the pass at the guess. Where the game is not defined there,

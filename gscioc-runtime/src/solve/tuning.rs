@@ -55,3 +55,11 @@ pub const PERTURBATIONS: [f64; 4] = [NEAR, 0.01, 0.1, 1.0];
 
 /// How many roundings of a sum's terms its error is taken to be.
 pub const ROUNDINGS: f64 = 64.0;
+
+/// Each stage multiplies the threshold of a relaxed barrier by this, while it is above the declared margin…
+pub const WIDE_SHRINK: f64 = 0.5;
+/// …and by this below it, where the barrier changes only for a slack under the threshold.
+pub const NARROW_SHRINK: f64 = 0.25;
+
+/// A relaxed barrier outweighs the rewards by far once its threshold is this share of the slack's standard deviation.
+pub const STIFF: f64 = 1e-3;

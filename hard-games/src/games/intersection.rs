@@ -9,6 +9,8 @@ use super::VALID;
 use crate::Case;
 
 const PERIOD: f64 = 0.1;
+/// The weight of the penalties on leaving a lane and on a speed outside its limits.
+const FINE: f64 = 50.0;
 const LEFT_TURN: [[f64; 2]; 7] =
     [[-10.0, 1000.0], [-10.0, 18.0], [-9.5, 15.0], [-9.0, 14.0], [-7.0, 12.5], [-4.0, 12.0], [1000.0, 12.0]];
 
@@ -40,8 +42,9 @@ fn unicycle(#[state] state: Vector4<f64>, #[action] controls: Vector2<f64>) -> V
     state + PERIOD / 6.0 * (rate(state) + 4.0 * middle + rate(state + PERIOD * middle))
 }
 
+/// The cost of being off a lane's middle. With a `fine`, that of being over 2.5 m off it too.
 #[reward]
-fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
+fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14], fine: f64) -> f64 {
     let mut squared = 1e12;
     for corner in 0..6 {
         let from = Vector2::new(lane[2 * corner], lane[2 * corner + 1]);
@@ -51,13 +54,33 @@ fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
             .norm_squared()
             .min(squared);
     }
-    -12.5 * squared - 50.0 * (squared.max(6.25).sqrt() - 2.5).powi(2)
+    -12.5 * squared - fine * (squared.max(6.25).sqrt() - 2.5).powi(2)
+}
+
+/// Near the lane's edges, this is the distance to them.
+#[constraint]
+fn in_lane(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
+    let mut squared = 1e12;
+    for corner in 0..6 {
+        let from = Vector2::new(lane[2 * corner], lane[2 * corner + 1]);
+        let (along, me) =
+            (Vector2::new(lane[2 * corner + 2], lane[2 * corner + 3]) - from, Vector2::new(x, y) - from);
+        squared = (me - (me.dot(&along) / along.norm_squared()).clamp(0.0, 1.0) * along)
+            .norm_squared()
+            .min(squared);
+    }
+    (6.25 - squared) / 5.0
+}
+
+#[constraint]
+fn clear(#[state] x: f64, #[state] y: f64, #[state] other_x: f64, #[state] other_y: f64) -> f64 {
+    (x - other_x).hypot(y - other_y) - 6.0
 }
 
 #[reward]
-fn cruise(#[state] speed: f64, #[action] controls: Vector2<f64>, usual: f64, limit: f64) -> f64 {
+fn cruise(#[state] speed: f64, #[action] controls: Vector2<f64>, usual: f64, limit: f64, fine: f64) -> f64 {
     let excess = speed - speed.clamp(1.0, limit);
-    -50.0 * (speed - usual).powi(2) - 50.0 * excess * excess - 0.05 * controls.norm_squared()
+    -50.0 * (speed - usual).powi(2) - fine * excess * excess - 0.05 * controls.norm_squared()
 }
 
 #[reward]
@@ -71,28 +94,47 @@ fn polyline(corner: impl Fn(usize) -> [f64; 2]) -> [f64; 14] {
 
 /// One car goes north, and the other turns left across its way.
 pub fn intersection() -> Case {
+    with_limits(None)
+}
+
+/// The same with constraints of this margin in place of the penalties on speed, lanes and distance.
+pub fn constrained_intersection(margin: f64) -> Case {
+    with_limits(Some(margin))
+}
+
+fn with_limits(margin: Option<f64>) -> Case {
     let mut game = Game::builder();
     let (north, turning) = (game.agent("north", bicycle::with()), game.agent("turning", bicycle::with()));
     let walker = game.agent("walker", unicycle::with());
     let far = |corner: usize| 1000.0 * (corner as f64 / 3.0 - 1.0);
-    let places = [
-        [0, 1].map(|axis| north.state.get(axis)),
-        [0, 1].map(|axis| turning.state.get(axis)),
-        [0, 1].map(|axis| walker.state.get(axis)),
+    let lanes = [
+        polyline(|corner| [-2.0, far(corner)]),
+        polyline(|corner| LEFT_TURN[corner]),
+        polyline(|corner| [far(corner), 16.0]),
     ];
-    let terms = |me: usize, lane| {
-        let ([x, y], others) = (places[me], [1, 2].map(|turn| places[(me + turn) % 3]));
-        others
-            .map(|[other_x, other_y]| keep_clear::on(x, y, other_x, other_y))
-            .into_iter()
-            .chain([follow::on(x, y, lane)])
-    };
-    terms(0, polyline(|corner| [-2.0, far(corner)])).for_each(|term| game.reward(north, term));
-    terms(1, polyline(|corner| LEFT_TURN[corner])).for_each(|term| game.reward(turning, term));
-    terms(2, polyline(|corner| [far(corner), 16.0])).for_each(|term| game.reward(walker, term));
-    game.reward(north, cruise::on(north.state.get(3), north.controls, 8.0, 12.0));
-    game.reward(turning, cruise::on(turning.state.get(3), turning.controls, 5.0, 12.0));
-    game.reward(walker, cruise::on(walker.state.get(3), walker.controls, 1.5, 2.0));
+    let states =
+        [north.state.select([0, 1, 3]), turning.state.select([0, 1, 3]), walker.state.select([0, 1, 3])];
+    let (players, controls) = (
+        [north.player(), turning.player(), walker.player()],
+        [north.controls, turning.controls, walker.controls],
+    );
+    let fine = if margin.is_some() { 0.0 } else { FINE };
+    for (me, (usual, limit)) in [(8.0, 12.0), (5.0, 12.0), (1.5, 2.0)].into_iter().enumerate() {
+        let [x, y, speed] = [0, 1, 2].map(|index| states[me].get(index));
+        for other in [1, 2].map(|turn| states[(me + turn) % 3]) {
+            match margin {
+                Some(_) => _ = game.constrain(players[me], clear::on(x, y, other.get(0), other.get(1))),
+                None => game.reward(players[me], keep_clear::on(x, y, other.get(0), other.get(1))),
+            }
+        }
+        game.reward(players[me], follow::on(x, y, lanes[me], fine));
+        game.reward(players[me], cruise::on(speed, controls[me], usual, limit, fine));
+        if let Some(margin) = margin {
+            game.margin(margin);
+            game.bound(speed, 1.0, limit);
+            game.constrain(players[me], in_lane::on(x, y, lanes[me]));
+        }
+    }
     let start = [
         &[-2.0, -30.0, FRAC_PI_2, 4.0, 0.0, 0.0][..],
         &[-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0],
@@ -107,8 +149,11 @@ pub fn intersection() -> Case {
 pub fn one_car() -> Case {
     let mut game = Game::builder();
     let car = game.agent("car", bicycle::with());
-    game.reward(car, follow::on(car.state.get(0), car.state.get(1), polyline(|corner| LEFT_TURN[corner])));
-    game.reward(car, cruise::on(car.state.get(3), car.controls, 5.0, 12.0));
+    game.reward(
+        car,
+        follow::on(car.state.get(0), car.state.get(1), polyline(|corner| LEFT_TURN[corner]), FINE),
+    );
+    game.reward(car, cruise::on(car.state.get(3), car.controls, 5.0, 12.0, FINE));
     let start = [-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0];
     Case::around(game.build().expect(VALID), &start, &[1.0, 1.0, 0.05, 0.3, 0.0, 0.0], 100)
 }

@@ -14,10 +14,10 @@ pub use arms::arms;
 pub use crossing::{Crossing, crossing};
 pub use doorway::doorway;
 pub use drones::drones;
-pub use intersection::{intersection, one_car};
+pub use intersection::{constrained_intersection, intersection, one_car};
 pub use market::market;
 pub use race::race;
-pub use ramp::{Penalties, ramp};
+pub use ramp::{Penalties, constrained_ramp, ramp};
 pub use tag::tag;
 
 use crate::Case;
@@ -31,6 +31,12 @@ pub fn with_weights() -> [(&'static str, Case); 5] {
 pub fn named(name: &str, spread: f64) -> Case {
     let named = gscioc_rewards::games::by_name(name).expect("it is one of the named games");
     Case::around(named.game, &named.start, &[spread], named.steps)
+}
+
+/// `merge`, with each car moved by up to 2 m along the road and 0.3 m across it, and its speed by up to 1 m/s.
+pub fn merge() -> Case {
+    let named = gscioc_rewards::games::by_name("merge").expect("it is one of the named games");
+    Case::around(named.game, &named.start, &[2.0, 0.3, 0.0, 1.0], named.steps)
 }
 
 const VALID: &str = "the game is declared rightly";

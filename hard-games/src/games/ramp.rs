@@ -1,4 +1,4 @@
-//! Three model cars merge at a ramp, with stiff penalties in place of constraints.
+//! Three model cars merge at a ramp, with constraints, or with stiff penalties in their place.
 
 use gscioc_runtime::prelude::*;
 
@@ -6,6 +6,11 @@ use super::VALID;
 use crate::Case;
 
 const PERIOD: f64 = 0.15;
+const STEPS: usize = 20;
+const NAMES: [&str; 3] = ["leader", "follower", "merger"];
+const USUAL_SPEEDS: [f64; 3] = [0.6, 0.7, 0.7];
+const START: [[f64; 4]; 3] =
+    [[-0.7, -0.05, 0.0, 0.6], [-1.05, -0.05, 0.0, 0.6], [-0.9, -0.3, 15_f64.to_radians(), 0.63]];
 
 #[dynamics]
 fn car(
@@ -50,6 +55,16 @@ fn apart(#[state] me: Vector2<f64>, #[state] other: Vector2<f64>, width: f64) ->
     -(if width > 0.0 { width * softplus(overlap / width) } else { overlap.max(0.0) }).powi(2)
 }
 
+#[constraint]
+fn right_edge(#[state] at: Vector2<f64>) -> f64 {
+    at.y + 0.13 - 0.268 * (at.x + 0.1).min(0.0)
+}
+
+#[constraint]
+fn clear(#[state] me: Vector2<f64>, #[state] other: Vector2<f64>) -> f64 {
+    (me - other).norm() - 0.16
+}
+
 /// A setting of the ramp's penalties.
 #[derive(Clone, Copy, Debug)]
 pub struct Penalties {
@@ -71,8 +86,8 @@ impl Penalties {
 /// With each number of the start moved by up to `spread`.
 pub fn ramp(Penalties { weights: [bounds, edges, distance], width }: Penalties, spread: f64) -> Case {
     let mut game = Game::builder();
-    let cars = ["leader", "follower", "merger"].map(|name| game.agent(name, car::with()));
-    for (index, (me, usual)) in cars.into_iter().zip([0.6, 0.7, 0.7]).enumerate() {
+    let cars = NAMES.map(|name| game.agent(name, car::with()));
+    for (index, (me, usual)) in cars.into_iter().zip(USUAL_SPEEDS).enumerate() {
         game.reward(me, keep_lane::on(me.at, me.heading, me.speed, me.controls, usual));
         game.reward(me, within_bounds::on(me.controls.get(0), 0.3, width).scaled(bounds));
         game.reward(me, within_bounds::on(me.controls.get(1), 0.1, width).scaled(bounds));
@@ -81,6 +96,21 @@ pub fn ramp(Penalties { weights: [bounds, edges, distance], width }: Penalties, 
             game.reward(me, apart::on(me.at, cars[(index + turn) % 3].at, width).scaled(distance));
         }
     }
-    let start = [[-0.7, -0.05, 0.0, 0.6], [-1.05, -0.05, 0.0, 0.6], [-0.9, -0.3, 15_f64.to_radians(), 0.63]];
-    Case::around(game.build().expect(VALID), start.as_flattened(), &[spread], 20)
+    Case::around(game.build().expect(VALID), START.as_flattened(), &[spread], STEPS)
+}
+
+/// The same with constraints of this margin in place of the penalties.
+pub fn constrained_ramp(margin: f64, spread: f64) -> Case {
+    let mut game = Game::builder();
+    let cars = NAMES.map(|name| game.agent(name, car::with()));
+    game.margin(margin);
+    for (index, (me, usual)) in cars.into_iter().zip(USUAL_SPEEDS).enumerate() {
+        let next = cars[(index + 1) % 3];
+        game.reward(me, keep_lane::on(me.at, me.heading, me.speed, me.controls, usual));
+        game.bound(me.controls, [-0.3, -0.1], [0.3, 0.1]);
+        game.bound(me.at.get(1), f64::NEG_INFINITY, 0.13);
+        game.constrain(me, right_edge::on(me.at));
+        game.constrain(me, clear::on(me.at, next.at)).shared_with(next);
+    }
+    Case::around(game.build().expect(VALID), START.as_flattened(), &[spread], STEPS)
 }

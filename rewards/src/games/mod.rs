@@ -1,4 +1,4 @@
-//! The named games: the paper's four, a junction, and walkers who swap places.
+//! The named games: the paper's four, a junction, a tandem, a merge with constraints, and walkers who swap places.
 //!
 //! ```
 //! let zebra = gscioc_rewards::games::by_name("zebra")?;
@@ -10,14 +10,17 @@
 
 mod group;
 mod junction;
+mod merge;
 mod swap;
+mod tandem;
 mod zebra;
 
 use gscioc_runtime::Error;
 use gscioc_runtime::prelude::*;
 
 /// What [`by_name`] knows. `swap-N` stands for any number of walkers from 2 to 128.
-pub const NAMES: &[&str] = &["group", "group-unequal", "zebra", "zebra-social", "junction", "swap-N"];
+pub const NAMES: &[&str] =
+    &["group", "group-unequal", "zebra", "zebra-social", "junction", "tandem", "merge", "swap-N"];
 
 const MOST_WALKERS: usize = 128;
 
@@ -80,6 +83,8 @@ pub fn by_name(name: &str) -> Result<NamedGame, Error> {
         "zebra" => zebra::zebra(0.0),
         "zebra-social" => zebra::zebra(1.0),
         "junction" => junction::junction(),
+        "tandem" => tandem::tandem(),
+        "merge" => merge::merge(),
         _ => match name.strip_prefix("swap-").map(str::parse) {
             Some(Ok(walkers @ 2..=MOST_WALKERS)) => swap::swap(walkers),
             Some(_) => Err(Error::Invalid(format!(

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::ops::RangeBounds;
 
-use super::{GameBuilder, PlayerId};
+use super::GameBuilder;
 use crate::error::{Error, Result, ensure};
 use crate::game::Inequality;
-use crate::handles::{Action, AgentId, Number, Source, State, Value};
+use crate::handles::{Action, Agent, AgentId, Number, Source, State, Value};
 use crate::kernel::{Binding, Constraint, Steps};
 
 const DEFAULT_MARGIN: f64 = 0.1;
@@ -68,8 +68,8 @@ impl ConstraintOptions {
     }
 
     /// Makes another player hold it too.
-    pub fn shared_with(&mut self, player: impl Into<PlayerId>) -> &mut Self {
-        self.holders.push(player.into().0);
+    pub fn shared_with<H>(&mut self, player: Agent<H>) -> &mut Self {
+        self.holders.push(player.id);
         self
     }
 
@@ -104,11 +104,7 @@ impl GameBuilder {
     }
 
     /// Makes a player keep a slack positive at every step. The other players do not heed it.
-    pub fn constrain(
-        &mut self,
-        player: impl Into<PlayerId>,
-        constraint: Constraint,
-    ) -> &mut ConstraintOptions {
+    pub fn constrain<H>(&mut self, player: Agent<H>, constraint: Constraint) -> &mut ConstraintOptions {
         self.add_constraint(Form::Function { binding: constraint.0, is_held_by_all: false })
             .shared_with(player)
     }

@@ -108,9 +108,9 @@ impl GameBuilder {
         Agent { id: AgentId { index: self.agents.len() - 1, owner: fingerprint(name) }, handles: () }
     }
 
-    /// Declares `N` numbers that a player or an agent chooses at each step.
-    pub fn action<const N: usize>(&mut self, player: impl Into<PlayerId>, name: &str) -> Action<N> {
-        let (PlayerId(player), first, owner) = (player.into(), self.actions.len(), fingerprint(name));
+    /// Declares `N` numbers that a player chooses at each step. An agent can be given more as [a player](Agent::player).
+    pub fn action<const N: usize>(&mut self, player: Player, name: &str) -> Action<N> {
+        let (player, first, owner) = (player.id, self.actions.len(), fingerprint(name));
         self.actions.extend(numbered(name, &[0.0; N], owner).map(|declared| (player, declared)));
         Action(Number::run(Source::Action, first, owner))
     }
@@ -157,8 +157,8 @@ impl GameBuilder {
 
     /// Multiplies all of a player's rewards by a positive constant, weight or context. The larger it is, the less the
     /// player's actions scatter. The barriers of its constraints are not multiplied.
-    pub fn rationality(&mut self, player: impl Into<PlayerId>, rationality: impl Into<Param<1>>) {
-        self.rationalities.push((player.into().0, rationality.into().0[0]));
+    pub fn rationality<H>(&mut self, player: Agent<H>, rationality: impl Into<Param<1>>) {
+        self.rationalities.push((player.id, rationality.into().0[0]));
     }
 
     /// Makes a reward one step later worth this share of one now, from 0 to 1. Without a discount it is 1.
@@ -169,16 +169,6 @@ impl GameBuilder {
     /// Checks the parts and makes the game.
     pub fn build(self) -> Result<Game> {
         Ok(Game::new(self.resolve()?))
-    }
-}
-
-/// An agent or a player, whatever its handles are.
-#[derive(Clone, Copy, Debug)]
-pub struct PlayerId(AgentId);
-
-impl<H> From<Agent<H>> for PlayerId {
-    fn from(agent: Agent<H>) -> Self {
-        Self(agent.id)
     }
 }
 

@@ -113,6 +113,17 @@ impl Single {
             steps.flat_map(|step| plan.precision_diagonal().map(|index| step[index])).collect();
     }
 
+    /// Makes passes take the barriers of a [relaxed](Game::relaxed) copy of the game. Policies keep the game itself.
+    pub fn use_barriers_of(&mut self, relaxed: &Game) {
+        self.expansions.load_constants(relaxed);
+    }
+
+    /// For each constraint, its slacks along the path.
+    pub fn slack_table(&self) -> Vec<Vec<f64>> {
+        let table = self.game.slack_table(&self.game.constants, &self.path, &self.context);
+        table.map(|slacks| slacks.map(|(slack, _)| slack).collect()).collect()
+    }
+
     /// The path's largest number.
     pub fn size(&self) -> f64 {
         self.path.iter().fold(0.0, |largest, number| largest.max(number.abs()))
