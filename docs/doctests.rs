@@ -18,6 +18,7 @@ pages! {
     paper "paper.md"
     performance "performance.md"
     prediction "prediction.md"
+    saving "saving.md"
     solving "solving.md"
     tracks "tracks.md"
     tutorial "tutorial.md"

@@ -1,7 +1,9 @@
 //! Typed references to a game's numbers. Their sizes are in their types, so a wrong size does not compile.
 
+use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Deref;
+use std::sync::{PoisonError, RwLock};
 
 use nalgebra::{SMatrix, SVector};
 
@@ -34,10 +36,23 @@ impl Number {
     }
 }
 
+/// The name behind each fingerprint. A handle is `Copy` and so cannot hold its name, which a saved file needs.
+static NAMES: RwLock<BTreeMap<u64, String>> = RwLock::new(BTreeMap::new());
+
+/// It holds within one process only.
 pub(crate) fn fingerprint(name: &str) -> u64 {
     let mut hasher = DefaultHasher::new();
     name.hash(&mut hasher);
-    hasher.finish()
+    let fingerprint = hasher.finish();
+    if !NAMES.read().unwrap_or_else(PoisonError::into_inner).contains_key(&fingerprint) {
+        NAMES.write().unwrap_or_else(PoisonError::into_inner).insert(fingerprint, name.to_owned());
+    }
+    fingerprint
+}
+
+/// The inverse of [`fingerprint`].
+pub(crate) fn name_of(fingerprint: u64) -> Option<String> {
+    NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&fingerprint).cloned()
 }
 
 /// `N` plain numbers: an `f64`, an array, a vector, or a matrix of up to 6 × 6 (column by column).

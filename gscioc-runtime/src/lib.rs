@@ -19,6 +19,7 @@ mod likelihood;
 mod limits;
 mod parallel;
 mod pass;
+mod saved;
 mod solve;
 
 pub use data::{Rows, Scenario, Trajectory};

@@ -5,5 +5,5 @@ mod settings;
 mod trajectory;
 
 pub use scenario::Scenario;
-pub(crate) use settings::Settings;
+pub(crate) use settings::{Course, Settings};
 pub use trajectory::{Rows, Trajectory};

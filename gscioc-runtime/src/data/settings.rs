@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result, ensure};
 use crate::game::Declared;
-use crate::handles::{Context, Number, Source, Value};
+use crate::handles::{Context, Number, Source, Value, name_of};
 
 /// Overrides of a game's default context, later ones winning. Rollouts share their solution's.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -12,13 +12,13 @@ pub(crate) struct Settings(Option<Arc<Vec<(Number, Course)>>>);
 
 /// One context number over time.
 #[derive(Clone, Debug, PartialEq)]
-enum Course {
+pub(crate) enum Course {
     Steady(f64),
     EachStep(Vec<f64>),
 }
 
 impl Course {
-    fn values(&self) -> &[f64] {
+    pub fn values(&self) -> &[f64] {
         match self {
             Self::Steady(value) => std::slice::from_ref(value),
             Self::EachStep(values) => values,
@@ -26,8 +26,15 @@ impl Course {
     }
 }
 
+/// No number may come twice.
+impl From<Vec<(Number, Course)>> for Settings {
+    fn from(all: Vec<(Number, Course)>) -> Self {
+        Self((!all.is_empty()).then(|| Arc::new(all)))
+    }
+}
+
 impl Settings {
-    fn all(&self) -> &[(Number, Course)] {
+    pub fn all(&self) -> &[(Number, Course)] {
         self.0.as_deref().map_or(&[], Vec::as_slice)
     }
 
@@ -60,15 +67,15 @@ impl Settings {
 
     /// The same one step later, with the last step's values held.
     pub fn shifted(&self) -> Self {
-        let mut shifted = self.clone();
-        for (_, course) in shifted.all_mut() {
+        let mut shifted = self.all().to_vec();
+        for (_, course) in &mut shifted {
             if let Course::EachStep(values) = course
                 && !values.is_empty()
             {
                 values.copy_within(1.., 0);
             }
         }
-        shifted
+        shifted.into()
     }
 
     pub fn check(&self, declared: &[Declared], steps: usize) -> Result<()> {
@@ -78,9 +85,11 @@ impl Settings {
                 _ => None,
             };
             let Some(Declared { name, .. }) = known else {
-                return Err(Error::Invalid(
-                    "a context was set that this game's builder did not declare".into(),
-                ));
+                let which = name_of(number.owner)
+                    .map_or(String::new(), |name| format!(", or not in the same order: `{name}`"));
+                return Err(Error::Invalid(format!(
+                    "a context was set that this game's builder did not declare{which}"
+                )));
             };
             if let Course::EachStep(values) = course {
                 ensure!(

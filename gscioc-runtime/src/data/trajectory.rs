@@ -9,6 +9,7 @@ use crate::error::{Error, Result, check_numbers, ensure};
 use crate::handles::{Context, Source, State, Value};
 
 /// The joint states and actions of one run of a game, all finite. There is one state more than there are actions.
+/// It can be saved and loaded with serde, with its contexts.
 ///
 /// ```
 /// use gscioc_runtime::Trajectory;

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::game::{Curvature, Game};
 use crate::likelihood::Objective;
 
-/// Fitted weights, and how far to trust them. It displays as a table.
+/// Fitted weights, and how far to trust them. It displays as a table, and can be saved and loaded with serde.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fit {

@@ -32,7 +32,8 @@ pub(crate) struct Whitener {
 impl Whitener {
     /// `scored` is by player. There is none unless those players' precisions are positive definite.
     pub fn new(policy: Policy, scored: &[bool]) -> Option<Self> {
-        let players = || policy.game.plan.tight.players.iter().zip(scored).filter(|(_, scored)| **scored);
+        let blocks = policy.players();
+        let players = || blocks.iter().zip(scored).filter(|(_, scored)| **scored);
         let (mut factors, mut peak) = (Vec::new(), 0.0);
         for step in 0..policy.trajectory().steps() {
             for (player, _) in players() {

@@ -21,6 +21,7 @@ mod vectors;
 pub(crate) use batch::solve_pack;
 pub use options::SolveOptions;
 pub use policy::Policy;
+pub(crate) use policy::{Origin, PlayerBlock};
 pub use report::{Report, Stop, Unsettled, Unsolved};
 pub use solution::Solution;
 

@@ -1,17 +1,20 @@
 //! The result of a backward pass.
 
-use std::sync::OnceLock;
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use nalgebra::{DMatrix, DVector};
 
 use crate::data::Trajectory;
+use crate::error::{Error, Result};
 use crate::game::Game;
+use crate::saved::Detached;
 
 /// The agents' Gaussian feedback policies around a reference trajectory. At step `t` and state `x`, the joint action
 /// has the mean `actions[t] + offsets[t] + gains[t] * (x - states[t])` and the covariance `precisions[t]⁻¹`.
 #[derive(Clone, Debug)]
 pub struct Policy {
-    pub(crate) game: Game,
+    pub(crate) origin: Origin,
     reference: Trajectory,
     /// For each step and action: the gain's row, then the offset.
     rows: Vec<f64>,
@@ -21,6 +24,22 @@ pub struct Policy {
     matrices: OnceLock<Matrices>,
 }
 
+/// Where a policy came from. Only that of a loaded [`Solution`](super::Solution) has no game.
+#[derive(Clone, Debug)]
+pub(crate) enum Origin {
+    Game(Game),
+    File(Arc<Detached>),
+}
+
+/// Where a player's numbers stand in a policy.
+#[derive(Clone, Debug)]
+pub(crate) struct PlayerBlock {
+    pub actions: Range<usize>,
+    /// Within a step's [blocks](Policy::blocks), column by column.
+    pub precision: Range<usize>,
+    pub pinned: bool,
+}
+
 #[derive(Clone, Debug)]
 struct Matrices {
     offsets: Vec<DVector<f64>>,
@@ -28,9 +47,50 @@ struct Matrices {
     precisions: Vec<DMatrix<f64>>,
 }
 
+impl PlayerBlock {
+    /// From each player's actions, and whether it is pinned.
+    pub fn in_turn(players: impl Iterator<Item = (Range<usize>, bool)>) -> Vec<Self> {
+        let mut end = 0;
+        let block = |(actions, pinned): (Range<usize>, bool)| {
+            let precision = end..end + actions.len().pow(2);
+            end = precision.end;
+            Self { actions, precision, pinned }
+        };
+        players.map(block).collect()
+    }
+}
+
 impl Policy {
     pub(crate) fn new(game: &Game, reference: Trajectory, rows: Vec<f64>, blocks: Vec<f64>) -> Self {
-        Self { game: game.clone(), reference, rows, blocks, matrices: OnceLock::new() }
+        Self::from_origin(Origin::Game(game.clone()), reference, rows, blocks)
+    }
+
+    pub(crate) fn from_origin(
+        origin: Origin,
+        reference: Trajectory,
+        rows: Vec<f64>,
+        blocks: Vec<f64>,
+    ) -> Self {
+        Self { origin, reference, rows, blocks, matrices: OnceLock::new() }
+    }
+
+    pub(crate) fn game(&self) -> Result<&Game> {
+        match &self.origin {
+            Origin::Game(game) => Ok(game),
+            Origin::File(_) => Err(Error::Invalid(
+                "this solution was loaded without its game; give it back with `solution.with_game(&game)`"
+                    .into(),
+            )),
+        }
+    }
+
+    pub(crate) fn players(&self) -> Vec<PlayerBlock> {
+        match &self.origin {
+            Origin::Game(game) => PlayerBlock::in_turn(
+                game.plan.players.iter().map(|player| (player.actions.clone(), player.pinned)),
+            ),
+            Origin::File(detached) => detached.game.player_blocks(),
+        }
     }
 
     /// The reference trajectory.
@@ -60,13 +120,13 @@ impl Policy {
 
     /// A step's precisions, player after player.
     pub(crate) fn blocks(&self, step: usize) -> &[f64] {
-        let size = self.game.plan.precision_size();
+        let size = self.blocks.len() / self.reference.steps();
         &self.blocks[step * size..][..size]
     }
 
     /// Writes a recording's action at a step, less the mean action at its state.
     pub(crate) fn write_miss(&self, step: usize, recording: &Trajectory, miss: &mut [f64]) {
-        let states = self.game.state_size();
+        let states = self.reference.state_size;
         let [(state, action), (mean_state, mean_action)] = [recording, &self.reference]
             .map(|path| path.path[step * (states + miss.len())..].split_at(states));
         let rows = self.rows[step * miss.len() * (states + 1)..].chunks(states + 1);
@@ -79,16 +139,16 @@ impl Policy {
 
     fn matrices(&self) -> &Matrices {
         self.matrices.get_or_init(|| {
-            let plan = &*self.game.plan;
-            let (states, actions) = (plan.states, plan.actions);
+            let (states, actions) = (self.reference.state_size, self.reference.action_size);
+            let players = self.players();
             let steps = || self.rows.chunks(actions * (states + 1));
-            let precision = |blocks: &[f64]| {
+            let precision = |step: usize| {
                 let mut precision = DMatrix::zeros(actions, actions);
-                for player in plan.tight.players.iter().filter(|player| !player.pinned) {
+                for player in players.iter().filter(|player| !player.pinned) {
                     let (first, size) = (player.actions.start, player.actions.len());
                     precision
                         .view_mut((first, first), (size, size))
-                        .copy_from_slice(&blocks[player.precision.clone()]);
+                        .copy_from_slice(&self.blocks(step)[player.precision.clone()]);
                 }
                 precision
             };
@@ -101,16 +161,17 @@ impl Policy {
                         DMatrix::from_fn(actions, states, |row, column| rows[row * (states + 1) + column])
                     })
                     .collect(),
-                precisions: self.blocks.chunks(plan.precision_size()).map(precision).collect(),
+                precisions: (0..self.reference.steps()).map(precision).collect(),
             }
         })
     }
 
     /// For each step, the lower triangular matrix that turns standard normal draws into the action's noise.
     pub(crate) fn noise_roots(&self) -> Vec<DMatrix<f64>> {
+        let players = self.players();
         let root = |precision: &DMatrix<f64>| {
             let mut root = DMatrix::zeros(precision.nrows(), precision.ncols());
-            for player in self.game.plan.players.iter().filter(|player| !player.pinned) {
+            for player in players.iter().filter(|player| !player.pinned) {
                 let (corner, size) = (
                     (player.actions.start, player.actions.start),
                     (player.actions.len(), player.actions.len()),

@@ -8,6 +8,7 @@ use rand_distr::StandardNormal;
 use super::Solution;
 use crate::data::Trajectory;
 use crate::error::{Error, Result};
+use crate::game::Game;
 use crate::lanes::{LANES, Pack};
 use crate::pass::Paths;
 use crate::{limits, parallel};
@@ -19,8 +20,9 @@ impl Solution {
     ///
     /// # Errors
     /// If they would not fit in memory, or if one reaches a state at which the dynamics are not finite.
+    /// A loaded solution first needs [its game](Self::with_game).
     pub fn sample(&self, count: usize, seed: u64) -> Result<Vec<Trajectory>> {
-        let (game, mean) = (&self.policy.game, self.trajectory());
+        let (game, mean) = (self.policy.game()?, self.trajectory());
         limits::check_memory(
             "rollouts",
             count,
@@ -33,7 +35,7 @@ impl Solution {
                 paths.load(game, std::iter::once((&*mean.path, &mean.settings)));
                 paths
             });
-            self.roll_out(paths, &roots, seed, first);
+            self.roll_out(game, paths, &roots, seed, first);
             (0..LANES.min(count - first))
                 .map(|lane| game.trajectory(paths.lane(lane), &mean.settings))
                 .collect::<Vec<_>>()
@@ -50,8 +52,8 @@ impl Solution {
         Ok(rollouts)
     }
 
-    fn roll_out(&self, paths: &mut Paths, roots: &[DMatrix<f64>], seed: u64, first: usize) {
-        let (game, mean) = (&self.policy.game, self.trajectory());
+    fn roll_out(&self, game: &Game, paths: &mut Paths, roots: &[DMatrix<f64>], seed: u64, first: usize) {
+        let mean = self.trajectory();
         let mut streams: [_; LANES] = std::array::from_fn(|lane| {
             let mut stream = ChaCha8Rng::seed_from_u64(seed);
             stream.set_stream((first + lane) as u64);

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::{Policy, Report};
+use super::{Origin, Policy, Report};
 use crate::data::{Scenario, Trajectory};
 use crate::pass::Single;
 
@@ -11,6 +11,8 @@ const SAME_SOLUTION: f64 = 1e-5;
 
 /// A mean trajectory and the agents' policies around it. At step `t` and state `x`, the joint action has the mean
 /// `actions[t] + gains[t] * (x - states[t])` and the covariance `precisions[t]⁻¹`. See [`Game`](crate::Game).
+///
+/// It can be saved and loaded with serde: see [`with_game`](Self::with_game).
 #[derive(Clone, Debug)]
 pub struct Solution {
     pub(crate) policy: Policy,
@@ -42,7 +44,10 @@ impl Solution {
     /// It is exact for affine dynamics, and otherwise that of the dynamics linearised along the mean.
     /// It includes process noise, and takes no account of actions being clipped.
     pub fn covariances(&self) -> Vec<DMatrix<f64>> {
-        let game = &self.policy.game;
+        let game = match &self.policy.origin {
+            Origin::Game(game) => game,
+            Origin::File(detached) => return detached.covariances.clone(),
+        };
         let (linearised, _) = Single::around(game, self.trajectory());
         let process = &game.parts.noise * game.parts.noise.transpose();
         let mut covariances = vec![DMatrix::zeros(game.state_size(), game.state_size())];

@@ -3,5 +3,6 @@
 mod fitting;
 mod model_check;
 mod robustness;
+mod saving;
 mod solving;
 mod support;
