@@ -66,7 +66,7 @@ pub(crate) fn solve_pack(
         && Batch::check_size(game, steps).is_ok()
     {
         let batch = Batch::reuse(cache, game, steps, Purpose::Solving);
-        batch.paths.load_guesses(game, &problems.iter().map(|problem| problem.1).collect::<Vec<_>>());
+        batch.paths.load_guesses(problems);
         let (mut lanes, mut pack) =
             (Lanes { game, batch }, Pack { problems, options, results: &mut results });
         match plain {

@@ -25,24 +25,32 @@ impl Paths {
 
     /// Takes a path with its settings for each lane. Spare lanes repeat the first ones.
     pub fn load<'a>(&mut self, game: &Game, paths: impl Iterator<Item = (&'a [f64], &'a Settings)> + Clone) {
-        for (lane, (path, settings)) in paths.cycle().take(LANES).enumerate() {
+        self.load_under(paths.map(|(path, settings)| (game, path, settings)));
+    }
+
+    /// The same with a game for each lane. The games differ in their weights alone.
+    pub fn load_under<'a, 'b>(
+        &mut self,
+        paths: impl Iterator<Item = (&'b Game, &'a [f64], &'a Settings)> + Clone,
+    ) {
+        for (lane, (game, path, settings)) in paths.cycle().take(LANES).enumerate() {
             self.path.iter_mut().zip(path).for_each(|(pack, &value)| pack[lane] = value);
             self.load_inputs(game, lane, settings);
         }
     }
 
-    /// Takes the guess of a checked scenario for each lane. Spare lanes repeat the first ones.
-    pub fn load_guesses(&mut self, game: &Game, scenarios: &[&Scenario]) {
-        for (lane, scenario) in scenarios.iter().cycle().take(LANES).enumerate() {
+    /// Takes the guess of a checked scenario for each lane, under such games. Spare lanes repeat the first ones.
+    pub fn load_guesses(&mut self, problems: &[(&Game, &Scenario)]) {
+        for (lane, (game, scenario)) in problems.iter().cycle().take(LANES).enumerate() {
             let path = &mut *self.path;
             game.write_guess(scenario, |index, value| path[index][lane] = value);
             self.load_inputs(game, lane, &scenario.settings);
         }
-        (0..self.steps).for_each(|time| self.step(game, time));
+        (0..self.steps).for_each(|time| self.step(problems[0].0, time));
     }
 
-    /// Gives a lane its context, and the weights of a game that may differ from the other lanes' in those alone.
-    pub fn load_inputs(&mut self, game: &Game, lane: usize, settings: &Settings) {
+    /// Gives a lane its weights and its context.
+    fn load_inputs(&mut self, game: &Game, lane: usize, settings: &Settings) {
         let context = game.context(settings, self.steps);
         for (packs, numbers) in [(&mut self.constants, &*game.constants), (&mut self.context, &context)] {
             packs.iter_mut().zip(numbers).for_each(|(pack, &value)| pack[lane] = value);

@@ -129,7 +129,7 @@ fn pass<'a>(
 ) -> (&'a mut Batch, [PassStatus; LANES]) {
     let (game, first) = paths[0];
     let batch = Batch::reuse(cache, game, first.steps(), purpose);
-    batch.paths.load(game, paths.iter().map(|(_, path)| (&*path.path, &path.settings)));
+    batch.paths.load_under(paths.iter().map(|&(game, path)| (game, &*path.path, &path.settings)));
     let statuses = batch.evaluate(game);
     (batch, statuses)
 }
