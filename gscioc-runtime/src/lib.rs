@@ -21,6 +21,7 @@ mod parallel;
 mod pass;
 mod saved;
 mod solve;
+mod vjp;
 
 pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
@@ -35,6 +36,7 @@ pub use lanes::InstructionSet;
 pub use likelihood::{Likelihood, Objective};
 pub use nalgebra;
 pub use solve::{Policy, Report, Solution, SolveOptions, Stop, Unsettled, Unsolved};
+pub use vjp::{Cotangent, Gradient};
 
 /// What it takes to write rewards, make games of them, solve those and fit them.
 pub mod prelude {

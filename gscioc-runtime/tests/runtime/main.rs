@@ -8,3 +8,4 @@ mod fit_stops;
 mod fitting;
 mod support;
 mod tangled;
+mod vjp;

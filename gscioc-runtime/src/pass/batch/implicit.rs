@@ -88,6 +88,9 @@ impl Reverse {
     /// Adds the adjoints of the weights, and of the contexts if they are asked for, from those of the outputs.
     fn pull_inputs(&mut self, game: &Game, batch: &Batch, adjoints: &mut Adjoints) {
         self.pull_weights(game, batch, &mut adjoints.weights);
+        if !adjoints.contexts.is_empty() {
+            self.pull_context(game, batch, &mut adjoints.contexts);
+        }
     }
 
     /// The start is an input that stands in the path.

@@ -14,7 +14,7 @@ pub(crate) use self::engine::Lanes;
 pub(crate) use self::paths::Paths;
 pub(crate) use self::reverse::Reverse;
 pub(crate) use self::score::Moments;
-pub(crate) use self::vjp::{By, Request, Tape};
+pub(crate) use self::vjp::{By, Failure, Request, Tape};
 use super::{Sums, Unrolled};
 use crate::data::Settings;
 use crate::error::Result;

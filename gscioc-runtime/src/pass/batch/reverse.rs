@@ -75,8 +75,7 @@ impl Reverse {
 
     /// Adds the adjoints of the declared contexts, laid out as the context's rows are, from those of the outputs.
     /// Only a batch for [`Purpose::SolutionGradient`] has all of those.
-    #[allow(dead_code)]
-    pub fn pull_context(&mut self, game: &Game, batch: &Batch, adjoints: &mut [Pack]) {
+    pub(super) fn pull_context(&mut self, game: &Game, batch: &Batch, adjoints: &mut [Pack]) {
         self.pull(game, batch, Destination::Context, adjoints, game.context_size());
     }
 

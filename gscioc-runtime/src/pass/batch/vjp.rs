@@ -1,6 +1,8 @@
 //! The vector-Jacobian product of eight passes or solutions, of which every gradient is a client.
 
-use super::{Batch, Purpose, Reverse};
+use nalgebra::DMatrix;
+
+use super::{Batch, Purpose, Reverse, Shape};
 use crate::data::Trajectory;
 use crate::game::Game;
 use crate::lanes::{LANES, Pack};
@@ -139,6 +141,29 @@ impl Reverse {
     pub fn seed_state(&mut self, lane: usize, step: usize, adjoint: &[f64], factor: f64) {
         let first = step * self.plan.stride();
         add(&mut self.path[first..], lane, adjoint, factor);
+    }
+
+    pub fn seed_action(&mut self, lane: usize, step: usize, adjoint: &[f64], factor: f64) {
+        let first = step * self.plan.stride() + self.plan.states;
+        add(&mut self.path[first..], lane, adjoint, factor);
+    }
+
+    pub fn seed_gain(&mut self, lane: usize, step: usize, adjoint: &DMatrix<f64>, factor: f64) {
+        let shape = Shape::of(&self.plan);
+        for (row, adjoint) in
+            self.policy[step * shape.policy()..].chunks_mut(shape.affine).zip(adjoint.row_iter())
+        {
+            add(row, lane, adjoint, factor);
+        }
+    }
+
+    /// Of the joint action's precision, in which only the players' own blocks can change.
+    pub fn seed_precision(&mut self, lane: usize, step: usize, adjoint: &DMatrix<f64>, factor: f64) {
+        let blocks = &mut self.precisions[step * self.plan.precision_size()..];
+        for player in self.plan.tight.players.iter().filter(|player| !player.pinned) {
+            let own = adjoint.view_range(player.actions.clone(), player.actions.clone());
+            add(&mut blocks[player.precision.clone()], lane, own, factor);
+        }
     }
 }
 

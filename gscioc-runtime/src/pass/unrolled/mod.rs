@@ -39,7 +39,7 @@ impl Unrolled {
         let products = players * affine * actions * (affine + actions);
         if products > MOST_PRODUCTS {
             return Err(Error::TooLarge(format!(
-                "a likelihood of {players} agents with {} state and {actions} action numbers takes {products} \
+                "a likelihood or a gradient of {players} agents with {} state and {actions} action numbers takes {products} \
                  products a step, more than the limit of {MOST_PRODUCTS}; use games among neighbours",
                 plan.states
             )));
