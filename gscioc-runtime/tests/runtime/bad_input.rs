@@ -49,6 +49,41 @@ fn building() {
 }
 
 #[test]
+fn modelling() {
+    let refuses = |words: &str, change: &dyn Fn(&mut GameBuilder, Slider)| {
+        let mut game = Game::builder();
+        let ann = game.agent("ann", slide::with());
+        change(&mut game, ann);
+        refused(game.build(), words);
+    };
+    refuses("nothing moves the state `cart[0]`", &|game, _| _ = game.state::<2>("cart"));
+    refuses("`ann.at` is moved by both `slide` of agent `ann` and `slide`", &|game, ann| {
+        game.moves(slide::on(ann.at, ann.push));
+    });
+    refuses("other than a state to move", &|game, ann| game.moves(slide::on(1.0, ann.push)));
+    refuses("player `bob` has no action", &|game, _| _ = game.player("bob"));
+    refuses("two states are named `ann.at`", &|game, _| _ = game.constant_state::<1>("ann.at"));
+    refuses("discount must be from 0 to 1, not 1.5", &|game, _| game.discount(1.5));
+    refuses("discount must be from 0 to 1, not NaN", &|game, _| game.discount(f64::NAN));
+    refuses("rationality of `ann` must be positive, not 0", &|game, ann| game.rationality(ann, 0.0));
+    refuses("rationality of `ann` is given twice", &|game, ann| {
+        (0..2).for_each(|_| game.rationality(ann, 2.0))
+    });
+    refuses("empty range of steps", &|game, ann| game.reward(ann, near::on(ann.at, 0.0, 1.0).during(3..3)));
+    refuses("`ann.push` is bounded by 1 and 1", &|game, ann| _ = game.bound(ann.push, 1.0, 1.0));
+    refuses("`ann.at` is bounded by NaN", &|game, ann| _ = game.bound(ann.at, f64::NAN, 1.0));
+    refuses("only states and actions can be bounded", &|game, _| _ = game.bound(State::from(0.5), 0.0, 1.0));
+    refuses("`ann.at > 0` needs a positive, finite margin", &|game, ann| {
+        _ = game.bound(ann.at, 0.0, 1.0).margin(0.0)
+    });
+    refuses("the noise of `ann.at`", &|game, ann| game.noise(ann.at, -1.0));
+    refuses("after the step", &|game, ann| game.noise(ann.at.before(), 1.0));
+    refuses("negative eigenvalue", &|game, ann| {
+        game.correlated_noise([ann.at; 2].into(), Matrix2::new(1.0, 2.0, 2.0, 1.0));
+    });
+}
+
+#[test]
 fn transforming() {
     let game = game();
     refused(game.with_weights(&[]), "1 weights (pull), but 0");

@@ -3,9 +3,12 @@
 mod bad_input;
 mod closed_forms;
 mod concave;
+mod constraints;
 mod failures;
 mod fit_stops;
 mod fitting;
+mod modelling;
 mod support;
 mod tangled;
+mod textbook;
 mod vjp;

@@ -56,6 +56,65 @@ fn tangled(sliders: usize) -> (Game, Scenario) {
     )
 }
 
+/// The same with all that a game may have beside, and with weights and contexts in every kind of argument.
+fn knotted() -> (Game, Scenario) {
+    #[dynamics]
+    fn drift(
+        #[state] at: f64,
+        #[state(read)] near: f64,
+        #[action] push: f64,
+        #[action] other: f64,
+        rate: f64,
+    ) -> f64 {
+        at + rate * (push + 0.3 * (near * other).sin())
+    }
+
+    #[constraint]
+    fn room(
+        #[state] a: f64,
+        #[state] b: f64,
+        #[action] u: f64,
+        #[param(positive)] size: f64,
+        tilt: f64,
+    ) -> f64 {
+        size - (a - b).powi(2) * tilt.cos() + 0.2 * (u * a).sin()
+    }
+
+    let mut game = Game::builder();
+    let [drag, effort, weight, scale, wits, goal, rate, size, tilt] = [
+        ("drag", 0.7),
+        ("effort", -6.0),
+        ("weight", 0.15),
+        ("scale", 0.8),
+        ("wits", 1.7),
+        ("goal", 0.6),
+        ("rate", 0.5),
+        ("size", 6.0),
+        ("tilt", 0.4),
+    ]
+    .map(|(name, value)| game.param(name, value));
+    let (dt, width) = (game.context("dt", 0.0), game.context("width", 1.5));
+    let (cart, wind, second) =
+        (game.state::<1>("cart"), game.constant_state::<1>("wind"), game.player("second"));
+    let (shove, first) = (game.action::<1>(second, "shove"), game.agent("first", swing::with(drag, dt)));
+    let (x, y, push) = (first.at.get(0), first.at.get(1), [0, 1, 2].map(|axis| first.push.get(axis)));
+    game.moves(drift::on(cart, y, shove, push[2], rate));
+    push.into_iter().for_each(|push| game.reward(first, product::on(push, push, effort)));
+    game.reward(first, mix::on(x.before(), cart, push[0], shove, weight, width).scaled_by(scale));
+    game.reward(first, near::on(y, goal, 0.8).during(2..6).scaled_by(dt));
+    game.reward(second, product::on(shove, shove, effort));
+    game.reward(second, near::on(cart.before(), wind, scale));
+    game.reward(second, mix::on(cart, y.before(), goal, shove, weight, 2.0).at_end());
+    game.rationality(second, wits);
+    game.discount(0.85);
+    game.margin(2.0);
+    game.bound(shove, -3.0, 2.5);
+    game.constrain_all(room::on(x, cart.before(), push[1], size, tilt));
+    game.constrain(second, room::on(cart, goal, shove, 7.0, dt)).during(3..);
+    let periods = (0..7).map(|step| 0.3 + 0.02 * f64::from(step));
+    (game.build().unwrap(), Scenario::new(&[0.2, 0.9, -0.4, 0.3], 7).with_each_step(dt, periods))
+}
+
 fn differences(game: &Game, value: impl Fn(&Game) -> f64) -> Vec<f64> {
     let at = |name, weight| value(&game.with_weight(name, weight).unwrap());
     game.weight_names()
@@ -67,8 +126,7 @@ fn differences(game: &Game, value: impl Fn(&Game) -> f64) -> Vec<f64> {
 
 #[test]
 fn the_engines_agree_at_every_size() {
-    for sliders in [0, 1, 2, 3, 4, 7, 12] {
-        let (game, scenario) = tangled(sliders);
+    for (game, scenario) in [0, 1, 2, 3, 4, 7, 12].map(tangled).into_iter().chain([knotted()]) {
         let concave = game.with_curvature(Curvature::Concave);
         let solution = concave.solve_with(&scenario, &SolveOptions::default()).unwrap();
         // A likelihood runs in lanes. At the mean, it holds nothing but the precisions' determinants.
@@ -83,7 +141,7 @@ fn the_engines_agree_at_every_size() {
         );
 
         let [alone, batched] = both_ways(&game, &scenario);
-        for step in 0..9 {
+        for step in 0..solution.trajectory().steps() {
             assert!((&alone.gains()[step] - &batched.gains()[step]).amax() < 1e-8);
             assert!((&alone.precisions()[step] - &batched.precisions()[step]).amax() < 1e-8);
         }
@@ -137,7 +195,10 @@ fn an_agents_policy_is_its_best_response() {
 
 #[test]
 fn both_likelihoods_have_exact_gradients() {
-    let (game, scenario) = tangled(2);
+    [tangled(2), knotted()].into_iter().for_each(check_likelihood_gradients);
+}
+
+fn check_likelihood_gradients((game, scenario): (Game, Scenario)) {
     let rollouts = game.solve_with(&scenario, &SolveOptions::default()).unwrap().sample(11, 1).unwrap();
     for game in [game.single_agent("first").unwrap(), game.with_curvature(Curvature::Concave), game] {
         for objective in [Objective::Local, Objective::Solved] {
@@ -155,7 +216,10 @@ fn both_likelihoods_have_exact_gradients() {
 
 #[test]
 fn a_loss_on_paths_has_an_exact_gradient() {
-    let (game, scenario) = tangled(2);
+    [tangled(2), knotted()].into_iter().for_each(check_loss_gradient);
+}
+
+fn check_loss_gradient((game, scenario): (Game, Scenario)) {
     let scenarios: Vec<_> =
         (0..5).map(|index| scenario.clone().starting_at(&[0.2 * f64::from(index), 0.3, -0.5, 0.9])).collect();
     let loss = |index: usize, path: &Trajectory, gradient: &mut [f64]| {

@@ -33,16 +33,30 @@ fn cases() -> impl Iterator<Item = (String, Game, Value)> {
         ("zebra_social", named("zebra-social").game),
         ("junction", named("junction").game),
         ("junction_noisy", named("junction").game),
+        ("tandem", named("tandem").game),
     ];
-    files.into_iter().flat_map(|(file, game)| {
-        let text =
-            std::fs::read_to_string(format!("{}/tests/golden/{file}.json", env!("CARGO_MANIFEST_DIR")))
-                .unwrap();
-        let golden: Value = serde_json::from_str(&text).unwrap();
-        assert_eq!(game.weights(), numbers(&golden["theta"]), "{file}");
-        let on = move |set| (format!("{file} on {set}"), game.with_instruction_set(set), golden.clone());
-        InstructionSet::available().into_iter().map(on)
-    })
+    files.into_iter().flat_map(|(file, game)| on_each_set(file, game))
+}
+
+fn on_each_set(file: &str, game: Game) -> impl Iterator<Item = (String, Game, Value)> {
+    let text =
+        std::fs::read_to_string(format!("{}/tests/golden/{file}.json", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let golden: Value = serde_json::from_str(&text).unwrap();
+    assert_eq!(game.weights(), numbers(&golden["theta"]), "{file}");
+    let on = move |set| (format!("{file} on {set}"), game.with_instruction_set(set), golden.clone());
+    InstructionSet::available().into_iter().map(on)
+}
+
+fn assert_solution(what: &str, solution: &Solution, golden: &Value) {
+    let mean = solution.trajectory();
+    for (key, actual) in [
+        ("states", mean.states().to_vec().concat()),
+        ("actions", mean.actions().to_vec().concat()),
+        ("gain", by_rows(solution.gains())),
+        ("precision", by_rows(solution.precisions())),
+    ] {
+        assert_close(&format!("{what}: {key}"), actual, numbers(&golden[key]), 1e-6);
+    }
 }
 
 #[test]
@@ -70,17 +84,8 @@ fn first_pass() {
 fn solution() {
     for (name, game, golden) in cases() {
         let golden = &golden["solution"];
-        let check = |how: &str, solution: &Solution| {
-            let mean = solution.trajectory();
-            for (key, actual) in [
-                ("states", mean.states().to_vec().concat()),
-                ("actions", mean.actions().to_vec().concat()),
-                ("gain", by_rows(solution.gains())),
-                ("precision", by_rows(solution.precisions())),
-            ] {
-                assert_close(&format!("{name}, {how}: {key}"), actual, numbers(&golden[key]), 1e-6);
-            }
-        };
+        let check =
+            |how: &str, solution: &Solution| assert_solution(&format!("{name}, {how}"), solution, golden);
         let expected = trajectory(golden);
         let scenarios = vec![Scenario::new(&expected.states()[0], expected.steps()); 3];
         for (how, options) in
@@ -90,6 +95,34 @@ fn solution() {
             for solution in game.solve_batch(&scenarios, &options) {
                 check(&format!("{how} in lanes"), &solution.unwrap());
             }
+        }
+    }
+}
+
+#[test]
+fn solution_with_constraints() {
+    for (name, game, golden) in on_each_set("merge", named("merge").game) {
+        let (golden, options) = (&golden["solution"], SolveOptions::default());
+        let expected = trajectory(golden);
+        // The game has several solutions, so the guess is near this one.
+        let rough =
+            expected.actions().iter().map(|step| step.iter().map(|action| 0.99 * action).collect::<Vec<_>>());
+        let scenario = Scenario::new(&expected.states()[0], expected.steps()).guess_actions(rough);
+        let alone = game.solve_with(&scenario, &options);
+        for solution in game.solve_batch(&vec![scenario; 3], &options).into_iter().chain([alone]) {
+            let solution = solution.unwrap();
+            assert_solution(&name, &solution, golden);
+
+            // At each step, each car has eight slacks. The first two are ten times those of the bounds on its turn.
+            let slacks = numbers(&golden["slacks"]);
+            let least = |car: usize, index: usize| {
+                slacks[8 * car + index..].iter().step_by(24).copied().fold(f64::MAX, f64::min)
+            };
+            let own = (0..3).flat_map(|car| {
+                [1, 0, 3, 2, 4, 5].map(|index| least(car, index) / if index < 2 { 10.0 } else { 1.0 })
+            });
+            let expected = own.chain([least(1, 6), least(0, 6), least(2, 6)]);
+            assert_close(&name, solution.report().slacks.iter().map(|slack| slack.least), expected, 1e-6);
         }
     }
 }
