@@ -25,7 +25,7 @@ mod vjp;
 
 pub use data::{Rows, Scenario, Trajectory};
 pub use error::Error;
-pub use fit::{Fit, FitProgress, FitStop, Fitter};
+pub use fit::{Fit, FitProgress, FitStop, Fitter, VaryingWeight};
 pub use functions::{sigmoid, softplus};
 pub use game::{AgentLayout, ConstraintOptions, Curvature, Game, GameBuilder, Slack, Variables, Violations};
 pub use grid::{Grid, GridSolution, Spread};

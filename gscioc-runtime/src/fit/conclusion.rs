@@ -1,17 +1,35 @@
 //! Putting together what a fit reports.
 
 use super::data_set::DataSet;
+use super::evaluation::Evaluation;
 use super::information::Information;
+use super::objective::ObjectiveFunction;
 use super::optimiser::{End, Optimiser, SETTLED};
-use super::{Fit, FitStop, model_check};
-use crate::likelihood::Objective;
+use super::weights::Weights;
+use super::{Fit, FitStop, History, model_check};
+use crate::likelihood::{Objective, Scorer};
 
 /// A weight that nothing holds where it ended has run off, if it came there by this factor…
 const FAR: f64 = 10.0;
 /// …and one whose standard error is missing or over half of itself has, if it grew by this one.
 pub const VERY_FAR: f64 = 1e4;
 /// This share of outliers does not speak against a model: a recording may follow a solution that no guess leads to.
-const STRAY: f64 = 0.01;
+pub const STRAY: f64 = 0.01;
+
+/// Where a fit has ended.
+pub struct Ending<'a, 'b> {
+    pub function: &'b ObjectiveFunction<'a>,
+    /// Of each data set, at the weights that its residuals are checked at.
+    pub scorers: Vec<Scorer<'a>>,
+    /// Whether each group of each data set has a score.
+    pub defined: Vec<bool>,
+    pub weights: Vec<f64>,
+    pub log_likelihood: f64,
+    pub stop: FitStop,
+    pub information: Option<&'b Information>,
+    pub objective: Objective,
+    pub history: History<'a>,
+}
 
 pub fn conclude(
     optimiser: Optimiser<'_>,
@@ -19,15 +37,34 @@ pub fn conclude(
     information: Option<&Information>,
     objective: Objective,
 ) -> Fit {
-    let stop = stop(&optimiser, end, information);
     let Optimiser { objective: function, here, history, .. } = optimiser;
+    let gains = |own, grows| gains_further_out(&function, &here, own, grows);
+    report(Ending {
+        function: &function,
+        scorers: function.scorers(&here.weights).unwrap_or_default(),
+        defined: here.defined_groups().collect(),
+        weights: here.weights.clone(),
+        log_likelihood: here.mean(),
+        stop: stop(&function.weights, &here, end, information, gains),
+        information,
+        objective,
+        history,
+    })
+}
+
+pub fn report(ending: Ending<'_, '_>) -> Fit {
+    let Ending { function, scorers, defined, weights, log_likelihood, stop, information, objective, history } =
+        ending;
+    let is_cut_short = stop == FitStop::IterationLimit;
     let (names, free) = (&function.weights.names, &function.weights.free);
     let mut fit = Fit {
         names: names.clone(),
-        weights: here.weights.clone(),
+        weights,
         standard_errors: vec![None; names.len()],
         tied: Vec::new(),
-        log_likelihood: here.mean(),
+        varying: Vec::new(),
+        groups: Vec::new(),
+        log_likelihood,
         objective,
         curvature: function.data_sets[0].scorer.game.plan.curvature,
         trajectories: function.count(),
@@ -39,8 +76,8 @@ pub fn conclude(
         warnings: Vec::new(),
         converged: stop == FitStop::Converged,
         stop,
-        iterations: history.len() - 1,
-        history,
+        iterations: history.entries.len() - 1,
+        history: history.entries,
     };
     if let Some(information) = information.filter(|_| function.is_likelihood()) {
         free.iter()
@@ -50,8 +87,7 @@ pub fn conclude(
         fit.tied = information.tied().into_iter().map(named).collect();
     }
 
-    let (mut first, mut defined) = (0, here.defined_groups());
-    let scorers = function.scorers(&here.weights).unwrap_or_default();
+    let (mut first, mut defined) = (0, defined.into_iter());
     for (number, (data_set, scorer)) in function.data_sets.iter().zip(&scorers).enumerate() {
         let outliers = data_set.unexplained_outliers(scorer);
         let mut has_score = vec![false; data_set.count];
@@ -67,7 +103,7 @@ pub fn conclude(
             data_set.on_other_solution.iter().filter(|&&index| has_score[index]).map(|index| first + index),
         );
         // Short of a maximum, the residuals show the weights' error rather than the model's.
-        if let Some(recordings) = data_set.recordings.as_ref().filter(|_| end != End::IterationLimit) {
+        if let Some(recordings) = data_set.recordings.as_ref().filter(|_| !is_cut_short) {
             let residuals = data_set.residuals(scorer);
             let whitened: Vec<_> = residuals.iter().flatten().map(|one| &one.whitened[..]).collect();
             let place = if scorers.len() > 1 { format!("Data set {number}: ") } else { String::new() };
@@ -107,8 +143,15 @@ pub fn conclude(
     fit
 }
 
-fn stop(optimiser: &Optimiser<'_>, end: End, information: Option<&Information>) -> FitStop {
-    let (to_zero, to_infinity) = runaways(optimiser, end, information);
+/// Without the information, `gains` says whether a free weight would gain by growing, or else by shrinking.
+pub fn stop(
+    weights: &Weights,
+    here: &Evaluation,
+    end: End,
+    information: Option<&Information>,
+    gains: impl Fn(usize, bool) -> bool,
+) -> FitStop {
+    let (to_zero, to_infinity) = runaways(weights, here, end, information, gains);
     match end {
         End::IterationLimit => FitStop::IterationLimit,
         _ if !to_zero.is_empty() || !to_infinity.is_empty() => FitStop::Runaway { to_zero, to_infinity },
@@ -121,11 +164,12 @@ fn stop(optimiser: &Optimiser<'_>, end: End, information: Option<&Information>) 
 
 /// The names of the weights that run off to zero, and to infinity.
 fn runaways(
-    optimiser: &Optimiser<'_>,
+    weights: &Weights,
+    here: &Evaluation,
     end: End,
     information: Option<&Information>,
+    gains: impl Fn(usize, bool) -> bool,
 ) -> (Vec<String>, Vec<String>) {
-    let (weights, here) = (&optimiser.objective.weights, &optimiser.here);
     let errors = information.map(Information::standard_errors);
     let stationary = information.filter(|_| end == End::Stationary);
     let newton = stationary.map(|information| information.newton(weights, here));
@@ -136,7 +180,7 @@ fn runaways(
         let has_gone = growth > FAR || (weights.positive[index] && growth < 1.0 / FAR);
         let is_unbounded = || match information {
             Some(information) => information.silent.contains(&own),
-            None => end == End::Stationary && gains_further_out(optimiser, own, growth > 1.0),
+            None => end == End::Stationary && gains(own, growth > 1.0),
         };
         let is_known =
             errors.as_ref().and_then(|errors| errors[own]).is_some_and(|error| 2.0 * error < value.abs());
@@ -154,10 +198,10 @@ fn runaways(
 }
 
 /// Whether the objective has not turned down where a free weight is much larger, or much smaller.
-fn gains_further_out(optimiser: &Optimiser<'_>, own: usize, grows: bool) -> bool {
-    let (index, mut weights) = (optimiser.objective.weights.free[own], optimiser.here.weights.clone());
+fn gains_further_out(function: &ObjectiveFunction<'_>, here: &Evaluation, own: usize, grows: bool) -> bool {
+    let (index, mut weights) = (function.weights.free[own], here.weights.clone());
     let before = weights[index];
     weights[index] *= if grows { FAR } else { 1.0 / FAR };
     let change = weights[index] - before;
-    optimiser.objective.evaluate(weights).is_some_and(|there| there.gradient[own] * change >= 0.0)
+    function.evaluate(weights).is_some_and(|there| there.gradient[own] * change >= 0.0)
 }

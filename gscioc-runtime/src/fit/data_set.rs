@@ -83,6 +83,14 @@ impl<'a> DataSet<'a> {
         })
     }
 
+    /// Keeps recordings of different labels in different groups, so that they can have different weights.
+    pub fn split_pools(&mut self, labels: &[usize]) {
+        if let Some(recordings) = &mut self.recordings {
+            *recordings = Arc::new(recordings.split(labels));
+            self.groups = recordings.groups(&self.scorer.game);
+        }
+    }
+
     /// Whether its likelihood is not the density that rollouts are drawn from.
     pub fn is_approximate(&self) -> bool {
         self.recordings.as_ref().is_some_and(|recordings| recordings.policies == Policies::Local)

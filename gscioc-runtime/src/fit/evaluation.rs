@@ -29,6 +29,11 @@ pub struct Score {
 }
 
 impl Score {
+    /// Of one member that counts fully.
+    pub fn defined(value: f64, gradient: DVector<f64>) -> Self {
+        Self { value, gradient, members: 1, share: 1.0, is_defined: true, is_loss: false, solution: None }
+    }
+
     pub fn has_value(&self) -> bool {
         self.is_defined || self.is_loss
     }
@@ -70,7 +75,6 @@ impl Evaluation {
     }
 
     /// The gradient's change over one step, given the evaluations a step before and after this one, or either.
-    /// A score that jumps or ends on one side is judged by the other.
     pub fn gradient_change(&self, before: Option<&Self>, after: Option<&Self>) -> Option<DVector<f64>> {
         let sides = [before.map(|before| (before, self)), after.map(|after| (self, after))];
         // The prior's gradient is linear.
@@ -81,17 +85,18 @@ impl Evaluation {
                 let (from, to) = side.map(|(from, to)| (&from.scores[index], &to.scores[index]))?;
                 (from.is_defined && to.is_defined).then(|| &to.gradient - &from.gradient)
             });
-            change += match sides {
-                [Some(left), Some(right)] => {
-                    let (central, is_smooth) =
-                        (0.5 * (&left + &right), (&left - &right).norm() < left.norm().min(right.norm()));
-                    let least = |a: DVector<f64>, b: DVector<f64>| if b.norm() < a.norm() { b } else { a };
-                    if is_smooth { central } else { least(central, least(left, right)) }
-                }
-                [Some(only), None] | [None, Some(only)] => only,
-                [None, None] => continue,
-            };
+            smooth_difference(sides).into_iter().for_each(|difference| change += difference);
         }
         Some(change)
     }
+}
+
+/// A gradient's change over one step, from its changes on the two sides of a point. One that jumps or ends on one
+/// side is judged by the other.
+pub fn smooth_difference(sides: [Option<DVector<f64>>; 2]) -> Option<DVector<f64>> {
+    let [Some(left), Some(right)] = sides else { return sides.into_iter().flatten().next() };
+    let (central, is_smooth) =
+        (0.5 * (&left + &right), (&left - &right).norm() < left.norm().min(right.norm()));
+    let least = |a: DVector<f64>, b: DVector<f64>| if b.norm() < a.norm() { b } else { a };
+    Some(if is_smooth { central } else { least(central, least(left, right)) })
 }

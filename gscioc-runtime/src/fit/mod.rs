@@ -4,6 +4,8 @@ mod assignment;
 mod conclusion;
 mod data_set;
 mod evaluation;
+mod hierarchical;
+mod history;
 mod information;
 mod lbfgs;
 mod model_check;
@@ -14,9 +16,13 @@ mod outliers;
 mod start;
 mod weights;
 
+pub use hierarchical::VaryingWeight;
+pub(crate) use hierarchical::spread_name;
 pub use outcome::{Fit, FitProgress, FitStop};
 
 use self::data_set::{Data, Scoring, Source};
+use self::hierarchical::{Hierarchy, Variation};
+use self::history::{History, Observer};
 use self::objective::ObjectiveFunction;
 use self::optimiser::Optimiser;
 use self::start::{Start, Trials};
@@ -69,13 +75,12 @@ pub struct Fitter<'a> {
     objective: Objective,
     held: Vec<String>,
     priors: Vec<(String, Prior)>,
+    variation: Variation,
     max_iterations: Option<usize>,
     ascent_rate: Option<f64>,
     solve_options: Option<SolveOptions>,
     on_progress: Option<Observer<'a>>,
 }
-
-type Observer<'a> = Box<dyn FnMut(&FitProgress) + 'a>;
 
 #[derive(Clone, Copy)]
 struct Prior {
@@ -136,6 +141,57 @@ impl<'a> Fitter<'a> {
         self
     }
 
+    /// Lets a weight, or every number of a vector of weights, differ from trajectory to trajectory, or between
+    /// [groups](Self::groups) of them. The values are taken to come from a normal prior, in the logarithm if the weight
+    /// is positive. The prior's median is fitted as the weight would be, and its spread is estimated.
+    /// [`Fit::varying`] has each group's value.
+    ///
+    /// ```
+    /// use gscioc_runtime::prelude::*;
+    ///
+    /// #[dynamics]
+    /// fn slide(#[state] at: f64, #[action] push: f64) -> f64 {
+    ///     at + push
+    /// }
+    ///
+    /// #[reward]
+    /// fn home(#[state] at: f64, #[action] push: f64, #[param] goal: f64, #[param(positive)] effort: f64) -> f64 {
+    ///     -(at - goal).powi(2) - effort * push * push
+    /// }
+    ///
+    /// let mut game = Game::builder();
+    /// let (goal, effort) = (game.param("goal", 0.0), game.param("effort", 2.0));
+    /// let ann = game.agent("ann", slide::with());
+    /// game.reward(ann, home::on(ann.at, ann.push, goal, effort));
+    /// let game = game.build()?;
+    /// let mut walks = Vec::new();
+    /// for (seed, goal) in [3.0, -1.0, 7.0, 4.0, 0.0].into_iter().enumerate() {
+    ///     walks.extend(game.with_weight("goal", goal)?.solve(&[0.0], 30)?.sample(1, seed as u64)?);
+    /// }
+    ///
+    /// let fit = Fitter::new().data(&game, &walks).vary("goal").run()?;
+    /// let goals = fit.varying_weight("goal").expect("it varies");
+    /// assert!(fit.converged && (goals.values[2] - 7.0).abs() < 3.0 * goals.deviations[2]);
+    /// # Ok::<(), gscioc_runtime::Error>(())
+    /// ```
+    pub fn vary(mut self, name: &str) -> Self {
+        self.variation.names.push((name.to_owned(), None));
+        self
+    }
+
+    /// As [`vary`](Self::vary), with the prior's standard deviation given: that of the logarithm for a positive weight.
+    pub fn vary_with_spread(mut self, name: &str, spread: f64) -> Self {
+        self.variation.names.push((name.to_owned(), Some(spread)));
+        self
+    }
+
+    /// Gives each trajectory a label, in order through all data sets. Those with the same label, such as one person's,
+    /// have the same values of the weights that [vary](Self::vary).
+    pub fn groups(mut self, labels: impl IntoIterator<Item: ToString>) -> Self {
+        self.variation.labels = Some(labels.into_iter().map(|label| label.to_string()).collect());
+        self
+    }
+
     /// The most steps that the optimiser takes: by default 500, or 100,000 of plain gradient ascent.
     pub fn max_iterations(self, max_iterations: usize) -> Self {
         Self { max_iterations: Some(max_iterations), ..self }
@@ -173,15 +229,27 @@ impl<'a> Fitter<'a> {
         let options = self.solve_options.as_ref();
         let scoring =
             Scoring { objective: self.objective, curvature: Curvature::Exact, options, most: usize::MAX };
-        let mut objective = ObjectiveFunction::new(&self.sources, &weights, scoring)?;
-
         let limit = self.max_iterations.unwrap_or(if self.ascent_rate.is_some() { 100_000 } else { 500 });
+        let asked = self.asked_curvature()?;
+        let history = History::new(limit, self.on_progress);
+        if !self.variation.names.is_empty() {
+            ensure!(self.ascent_rate.is_none(), "plain gradient ascent cannot fit weights that vary");
+            let hierarchy = Hierarchy::new(&self.sources, weights, &self.variation)?;
+            return hierarchical::fit(&self.sources, hierarchy, scoring, asked, history);
+        }
+        ensure!(
+            self.variation.labels.is_none(),
+            "the trajectories have groups, but no weight is said to vary"
+        );
+        ensure!(!weights.free.is_empty(), "there is no weight to fit: the games have none, or all are held");
+
+        let mut objective = ObjectiveFunction::new(&self.sources, &weights, scoring)?;
         let iterations = if self.ascent_rate.is_some() { 0 } else { limit };
         let trials = Trials { sources: &self.sources, weights: &weights, scoring, iterations };
-        let Start { curvature, guess } = trials.start(self.asked_curvature()?);
+        let Start { curvature, guess } = trials.start(asked);
         objective.set_curvature(curvature);
 
-        let mut optimiser = Optimiser::new(objective, &weights.start, guess, limit, self.on_progress)?;
+        let mut optimiser = Optimiser::new(objective, &weights.start, guess, history)?;
         let (end, information) = match self.ascent_rate {
             Some(rate) => optimiser.ascend(rate),
             None => optimiser.maximise(),

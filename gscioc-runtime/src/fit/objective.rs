@@ -13,13 +13,13 @@ use super::outliers::Treatment;
 use super::weights::Weights;
 use crate::error::{Error, Result, ensure};
 use crate::game::{Curvature, Plan};
-use crate::likelihood::{Group, Reference, Scorer, packs};
+use crate::likelihood::{Group, Scorer, packs};
 use crate::parallel;
 
 /// A recording whose score jumps by more nats than this has left its solution for another.
 const OTHER_SOLUTION: f64 = 10.0;
 /// A step is too long if it takes more than this share of the recordings off their solutions.
-const MOST_LOST: f64 = 0.25;
+pub const MOST_LOST: f64 = 0.25;
 /// The scatter of the recordings' gradients is taken over at least this many batches of them, if there are as many.
 const BATCHES: usize = 256;
 
@@ -134,10 +134,10 @@ impl<'a> ObjectiveFunction<'a> {
                 gain += change;
                 continue;
             }
-            // A smooth score that curves one way changes by between what the slopes at the two ends predict.
             let slopes = [before.gradient.dot(&step), after.gradient.dot(&step)];
-            let smooth = change.max(slopes[0].min(slopes[1])).min(slopes[0].max(slopes[1]));
-            if after.is_defined && smooth - change < OTHER_SOLUTION * before.members as f64 {
+            if let Some(smooth) =
+                continued_change(change, slopes, before.members).filter(|_| after.is_defined)
+            {
                 gain += smooth;
             } else {
                 // Near the end of a solution the slope has no bound, so it earns little.
@@ -160,7 +160,7 @@ impl<'a> ObjectiveFunction<'a> {
             data_set.groups.retain_mut(|group| {
                 let Some(score) = scores.next() else { return false };
                 if let Some(solution) = score.solution.take().filter(|_| score.is_defined) {
-                    group.reference = Reference::Solution(solution.scenario());
+                    group.follow(&solution);
                 }
                 score.has_value()
             });
@@ -228,4 +228,11 @@ impl<'a> ObjectiveFunction<'a> {
         });
         Some(scores.into_iter().flatten().collect())
     }
+}
+
+/// The change of some recordings' score over a step with its jumps taken out, unless they have left their solution.
+/// A smooth score that curves one way changes by between what the slopes at the two ends predict.
+pub fn continued_change(change: f64, slopes: [f64; 2], members: usize) -> Option<f64> {
+    let smooth = change.max(slopes[0].min(slopes[1])).min(slopes[0].max(slopes[1]));
+    (smooth - change < OTHER_SOLUTION * members as f64).then_some(smooth)
 }

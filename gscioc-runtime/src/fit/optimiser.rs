@@ -2,19 +2,19 @@
 
 use nalgebra::{DMatrix, DVector};
 
+use super::History;
 use super::assignment::Search;
 use super::evaluation::Evaluation;
 use super::information::Information;
 use super::lbfgs::{self, Differentiable, Tolerance};
 use super::objective::ObjectiveFunction;
 use super::outliers::Treatment;
-use super::{FitProgress, Observer};
 use crate::error::Result;
 
 /// A fit has converged when Newton's step predicts fewer nats than this: it is within a tenth of a standard error.
-const CONVERGED_GAIN: f64 = 0.005;
+pub const CONVERGED_GAIN: f64 = 0.005;
 /// Where the gradient jumps it may have no zero. Then it is enough that no step gains within one standard error.
-const KINK_GAIN: f64 = 0.5;
+pub const KINK_GAIN: f64 = 0.5;
 /// A weight has settled when Newton's step changes it by less than this share of its size.
 pub const SETTLED: f64 = 0.1;
 /// A loss that reaches zero has no scatter to judge a gain by. Its weights are to be exact to this share instead.
@@ -24,7 +24,7 @@ const SETTLED_GAIN: f64 = 4.5;
 /// Outliers are bounded in the first half of these at most, and then rejected.
 const MOST_SELECTIONS: usize = 6;
 /// Newton's method converges in a few rounds, or else a weight is running off.
-const MOST_ROUNDS: usize = 8;
+pub const MOST_ROUNDS: usize = 8;
 /// With this many scenarios, the scatter of their gradients can judge the end of a loss.
 const MANY: usize = 100;
 /// L-BFGS hands over here. Its prediction is rough, and each round of Newton's method costs many evaluations.
@@ -45,13 +45,11 @@ pub enum End {
 pub struct Optimiser<'a> {
     pub objective: ObjectiveFunction<'a>,
     pub here: Evaluation,
-    pub history: Vec<FitProgress>,
+    pub history: History<'a>,
     /// The current line search's evaluations, with their coordinates.
     trials: Vec<(DVector<f64>, Evaluation)>,
     /// Whether the current run of L-BFGS has no preconditioner.
     is_far: bool,
-    limit: usize,
-    observer: Option<Observer<'a>>,
 }
 
 impl<'a> Optimiser<'a> {
@@ -60,15 +58,13 @@ impl<'a> Optimiser<'a> {
         mut objective: ObjectiveFunction<'a>,
         start: &[f64],
         guess: Option<Vec<f64>>,
-        limit: usize,
-        observer: Option<Observer<'a>>,
+        history: History<'a>,
     ) -> Result<Self> {
         let mut guess = guess.filter(|guess| guess != start).and_then(|guess| objective.evaluate(guess));
         let mut here = objective.evaluate_start(start).or_else(|error| guess.take().ok_or(error))?;
         // The solutions at the start are not followed to a guess: they may be others than the data's.
         objective.follow(guess.as_mut().unwrap_or(&mut here));
-        let mut optimiser =
-            Self { objective, here, history: Vec::new(), trials: Vec::new(), is_far: true, limit, observer };
+        let mut optimiser = Self { objective, here, history, trials: Vec::new(), is_far: true };
         optimiser.record();
         if let Some(guess) = guess {
             optimiser.here = guess;
@@ -183,7 +179,7 @@ impl<'a> Optimiser<'a> {
     }
 
     fn is_spent(&self) -> bool {
-        self.history.len() > self.limit
+        self.history.is_spent()
     }
 
     fn select(&mut self, search: Search, treatment: Treatment) {
@@ -203,20 +199,16 @@ impl<'a> Optimiser<'a> {
             self.objective.follow(&mut exact);
             self.here = exact;
             // The history ends at the likelihood that the fit reports.
-            self.history.last_mut().into_iter().for_each(|last| last.log_likelihood = self.here.mean());
+            self.history
+                .entries
+                .last_mut()
+                .into_iter()
+                .for_each(|last| last.log_likelihood = self.here.mean());
         }
     }
 
     fn record(&mut self) {
-        let progress = FitProgress {
-            iteration: self.history.len(),
-            log_likelihood: self.here.mean(),
-            weights: self.here.weights.clone(),
-        };
-        if let Some(observer) = &mut self.observer {
-            observer(&progress);
-        }
-        self.history.push(progress);
+        self.history.record(self.here.mean(), &self.here.weights);
     }
 
     fn move_to(&mut self, mut there: Evaluation) {

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::error::Result;
+use super::VaryingWeight;
+use crate::error::{Error, Result};
 use crate::game::{Curvature, Game};
 use crate::likelihood::Objective;
 
@@ -12,14 +13,21 @@ use crate::likelihood::Objective;
 pub struct Fit {
     /// The weights' names, in order of first appearance in the games.
     pub names: Vec<String>,
-    /// The weights, held ones too.
+    /// The weights, held ones too. For one that [varies](Self::varying), it is the median of its prior.
     pub weights: Vec<f64>,
     /// For independent trajectories: from the likelihood's curvature, or from the scatter of their gradients where that
     /// is larger. There is none for a weight that is held or tied, nor for any where the fit did not end near a maximum.
     pub standard_errors: Vec<Option<f64>>,
     /// Groups of weights that the data cannot tell apart. A weight that changes nothing is a group of one.
+    /// The spread of a varying weight `w` is listed as `spread of w`.
     pub tied: Vec<Vec<String>>,
-    /// The mean over the trajectories that have one and are not outliers, without the prior.
+    /// The weights that [differ between groups](crate::Fitter::vary) of trajectories, in the order of the names.
+    pub varying: Vec<VaryingWeight>,
+    /// The labels of those groups, in order of first appearance. A trajectory that is a group by itself has its number
+    /// for a label. There are none if no weight varies.
+    pub groups: Vec<String>,
+    /// The mean over the trajectories that have one and are not outliers, without the prior. Varying weights are
+    /// integrated out of it, by a variational lower bound.
     pub log_likelihood: f64,
     /// Which likelihood that is.
     pub objective: Objective,
@@ -127,6 +135,25 @@ impl Fit {
         let weights = game.weight_names().iter().zip(game.weights());
         game.with_weights(&weights.map(|(name, &own)| self.weight(name).unwrap_or(own)).collect::<Vec<_>>())
     }
+
+    /// The weight of this name, if it varies.
+    pub fn varying_weight(&self, name: &str) -> Option<&VaryingWeight> {
+        self.varying.iter().find(|varying| varying.name == name)
+    }
+
+    /// As [`apply`](Self::apply), with the weights of the group that has this label.
+    pub fn apply_to_group(&self, game: &Game, label: impl ToString) -> Result<Game> {
+        let label = label.to_string();
+        let missing = || Error::Invalid(format!("the fit has no group with the label `{label}`"));
+        let group = self.groups.iter().position(|known| *known == label).ok_or_else(missing)?;
+        let mut game = self.apply(game)?;
+        for VaryingWeight { name, values, .. } in &self.varying {
+            if game.weight_names().contains(name) {
+                game = game.with_weight(name, *values.get(group).ok_or_else(missing)?)?;
+            }
+        }
+        Ok(game)
+    }
 }
 
 impl fmt::Display for Fit {
@@ -136,6 +163,14 @@ impl fmt::Display for Fit {
             write!(f, "{name:width$}  {:>10}", digits(*weight, 5))?;
             if let Some(error) = error {
                 write!(f, " ± {}", digits(*error, 2))?;
+            }
+            if let Some(varying) = self.varying_weight(name) {
+                let of = if varying.logarithmic { " of its logarithm" } else { "" };
+                write!(f, ", with a spread{of} of {}", digits(varying.spread, 3))?;
+                if let Some(error) = varying.spread_error {
+                    write!(f, " ± {}", digits(error, 2))?;
+                }
+                write!(f, " over {} groups", self.groups.len())?;
             }
             writeln!(f)?;
         }
@@ -183,7 +218,7 @@ impl fmt::Display for Fit {
 }
 
 /// The first few of some indices.
-fn listed(indices: &[usize]) -> String {
+pub(super) fn listed(indices: &[usize]) -> String {
     const MOST: usize = 20;
     let first: Vec<_> = indices.iter().take(MOST).map(usize::to_string).collect();
     match indices.len().saturating_sub(MOST) {

@@ -3,6 +3,7 @@
 //! Far from the truth a game's solutions are unlike anything that the agents did, and the solved likelihood has maxima
 //! of its own. The local likelihood with concave curvature needs no solution and is always defined, so it leads the way.
 
+use super::History;
 use super::conclusion::VERY_FAR;
 use super::data_set::{Scoring, Source};
 use super::objective::ObjectiveFunction;
@@ -15,16 +16,16 @@ use crate::likelihood::Objective;
 const RECORDINGS: usize = 128;
 const ITERATIONS: usize = 50;
 /// They end when a step predicts fewer nats than this.
-const ROUGH_GAIN: f64 = 0.2;
+pub const ROUGH_GAIN: f64 = 0.2;
 /// Exact curvature is the paper's, so it is taken if it can score this share of the recordings…
-const NEARLY_ALL: f64 = 0.9;
+pub const NEARLY_ALL: f64 = 0.9;
 /// …unless the concave likelihood is higher by this many nats, and by this many standard errors.
 const DECISIVE: f64 = 5.0;
 const DEVIATIONS: f64 = 2.0;
 /// If it scores fewer, but at least this share, it must itself be higher by as much.
 const HALF: f64 = 0.5;
 /// Beside undefined local likelihoods are nearly undefined ones, whose spikes pass for information.
-const ALL_BUT_A_FEW: f64 = 0.98;
+pub const ALL_BUT_A_FEW: f64 = 0.98;
 
 /// The factors by which the first few weights that the local fit leaves poorly identified are tried again.
 const RESCALINGS: [f64; 4] = [30.0, 1e3, 1.0 / 30.0, 1e-3];
@@ -126,7 +127,8 @@ impl<'a> Trials<'a, '_> {
             .maximise()
             .1
             .map_or_else(|| vec![None; free.len()], |information| information.standard_errors());
-        let (found, gain) = (first.here.weights.clone(), first.here.mean() - first.history[0].log_likelihood);
+        let (found, gain) =
+            (first.here.weights.clone(), first.here.mean() - first.history.entries[0].log_likelihood);
 
         // A range that starts in the wrong units leaves its term silent, or sends the term's weight off to make up for it.
         let is_astray = |own: usize| {
@@ -164,8 +166,7 @@ impl<'a> Trials<'a, '_> {
             ObjectiveFunction::new(self.sources, self.weights, scoring).ok()?,
             from,
             None,
-            iterations,
-            None,
+            History::new(iterations, None),
         )
         .ok()
     }

@@ -52,19 +52,33 @@ impl Weights {
             );
             weights.named(name)?.into_iter().for_each(|index| weights.priors[index] = Some(*prior));
         }
-        ensure!(!weights.free.is_empty(), "there is no weight to fit: the games have none, or all are held");
-        for &index in &weights.free {
-            let (name, start) = (&weights.names[index], weights.start[index]);
-            ensure!(
-                start > 0.0 || !weights.positive[index],
-                "weight `{name}` is declared positive, so a fit cannot start it at {start}"
-            );
-        }
+        weights.free.iter().try_for_each(|&index| weights.check_start(index))?;
         Ok(weights)
     }
 
+    /// Of a weight that is to move.
+    pub fn check_start(&self, index: usize) -> Result<()> {
+        let (name, start) = (&self.names[index], self.start[index]);
+        ensure!(
+            start > 0.0 || !self.positive[index],
+            "weight `{name}` is declared positive, so a fit cannot start it at {start}"
+        );
+        Ok(())
+    }
+
+    /// Adds a positive weight that no game has, which is held if it is given. Returns its index.
+    pub fn push_positive(&mut self, name: String, given: Option<f64>) -> usize {
+        let index = self.names.len();
+        self.names.push(name);
+        self.start.push(given.unwrap_or(1.0));
+        self.positive.push(true);
+        self.priors.push(None);
+        self.free.extend(given.is_none().then_some(index));
+        index
+    }
+
     /// The weight of a name, or the numbers of the vector of that name.
-    fn named(&self, name: &str) -> Result<Vec<usize>> {
+    pub fn named(&self, name: &str) -> Result<Vec<usize>> {
         let in_vector =
             |index: &usize| self.names[*index].strip_prefix(name).is_some_and(|rest| rest.starts_with('['));
         let numbers: Vec<_> = (0..self.names.len()).filter(in_vector).collect();
@@ -81,7 +95,12 @@ impl Weights {
 
     /// Where each of a game's weights is among the free ones, unless it is held.
     pub fn free_places(&self, game: &Game) -> Vec<Option<usize>> {
-        self.places(game).iter().map(|place| self.free.iter().position(|free| free == place)).collect()
+        self.places(game).iter().map(|&place| self.free_place(place)).collect()
+    }
+
+    /// The same for one of all weights.
+    pub fn free_place(&self, index: usize) -> Option<usize> {
+        self.free.iter().position(|&free| free == index)
     }
 
     /// The free ones among all weights.
@@ -110,6 +129,17 @@ impl Weights {
             }
         }
         (sum, gradient)
+    }
+
+    /// Minus the log prior's second derivative by each free weight.
+    pub fn prior_precisions(&self) -> DVector<f64> {
+        let precision = |&index: &usize| self.priors[index].map_or(0.0, |prior| prior.deviation.powi(-2));
+        DVector::from_iterator(self.free.len(), self.free.iter().map(precision))
+    }
+
+    /// The size that differences go by, however near zero a weight is.
+    pub fn least_size(&self, index: usize) -> f64 {
+        0.01 * self.scale(index)
     }
 
     /// The size by which changes of a weight are judged where it is near zero.

@@ -43,6 +43,11 @@ impl Group<'_> {
         }
     }
 
+    /// Makes later solves start from a solution, which keeps them on it.
+    pub fn follow(&mut self, solution: &Trajectory) {
+        self.reference = Reference::Solution(solution.scenario());
+    }
+
     pub fn steps(&self) -> usize {
         match &self.reference {
             Reference::Given(trajectory) => trajectory.steps(),
@@ -51,7 +56,7 @@ impl Group<'_> {
     }
 }
 
-/// Splits neighbours with the same number of steps into packs for the lanes.
-pub(crate) fn packs<T>(items: &[T], steps: impl Fn(&T) -> usize) -> impl Iterator<Item = &[T]> {
-    items.chunk_by(move |a, b| steps(a) == steps(b)).flat_map(|run| run.chunks(LANES))
+/// Splits neighbours of one kind, such as their number of steps, into packs for the lanes.
+pub(crate) fn packs<T, K: PartialEq>(items: &[T], kind: impl Fn(&T) -> K) -> impl Iterator<Item = &[T]> {
+    items.chunk_by(move |a, b| kind(a) == kind(b)).flat_map(|run| run.chunks(LANES))
 }

@@ -68,6 +68,16 @@ impl<'a> Recordings<'a> {
         Self { trajectories: self.trajectories.clone(), scored: self.scored.clone(), pools, policies }
     }
 
+    /// With no pool that holds recordings of different labels.
+    pub fn split(&self, labels: &[usize]) -> Self {
+        let split = |pool: &Vec<usize>| {
+            let mut parts = BTreeMap::<_, Vec<_>>::new();
+            pool.iter().for_each(|&index| parts.entry(labels[index]).or_default().push(index));
+            parts.into_values()
+        };
+        Self { pools: self.pools.iter().flat_map(split).collect(), ..self.apart(&[], self.policies) }
+    }
+
     /// A group for each pool.
     pub fn groups(&self, game: &Game) -> Vec<Group<'a>> {
         self.pools.iter().map(|pool| self.group(game, pool.clone(), None)).collect()

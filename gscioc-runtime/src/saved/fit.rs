@@ -10,7 +10,7 @@ use super::game::check_weights;
 use super::header::{Format, Name, Version};
 use super::numbers::{Real, floats, reals};
 use crate::error::{Result, ensure};
-use crate::fit::{Fit, FitProgress, FitStop};
+use crate::fit::{Fit, FitProgress, FitStop, VaryingWeight, spread_name};
 use crate::likelihood::Objective;
 
 /// The fields are those of [`Fit`].
@@ -23,6 +23,8 @@ pub(super) struct FitFile {
     weights: Vec<Real>,
     standard_errors: Vec<Option<Real>>,
     tied: Vec<Vec<String>>,
+    varying: Vec<SavedVarying>,
+    groups: Vec<String>,
     log_likelihood: Real,
     objective: SavedObjective,
     curvature: SavedCurvature,
@@ -69,6 +71,16 @@ struct SavedProgress {
     weights: Vec<Real>,
 }
 
+#[derive(Serialize, Deserialize)]
+struct SavedVarying {
+    name: String,
+    logarithmic: bool,
+    spread: Real,
+    spread_error: Option<Real>,
+    values: Vec<Real>,
+    deviations: Vec<Real>,
+}
+
 impl FitFile {
     pub fn new(fit: &Fit) -> Result<Self> {
         let file = Self {
@@ -78,6 +90,8 @@ impl FitFile {
             weights: reals(&fit.weights),
             standard_errors: fit.standard_errors.iter().map(|error| error.map(Real)).collect(),
             tied: fit.tied.clone(),
+            varying: fit.varying.iter().map(SavedVarying::new).collect(),
+            groups: fit.groups.clone(),
             log_likelihood: Real(fit.log_likelihood),
             objective: match fit.objective {
                 Objective::Local => SavedObjective::Local,
@@ -108,6 +122,8 @@ impl FitFile {
             weights: floats(self.weights),
             standard_errors: self.standard_errors.into_iter().map(|error| Some(error?.0)).collect(),
             tied: self.tied,
+            varying: self.varying.into_iter().map(SavedVarying::open).collect(),
+            groups: self.groups,
             log_likelihood: self.log_likelihood.0,
             objective: match self.objective {
                 SavedObjective::Local => Objective::Local,
@@ -140,7 +156,12 @@ impl FitFile {
                 names.len()
             );
         }
-        let known: HashSet<_> = names.iter().collect();
+        let mut known: HashSet<_> = names.iter().cloned().collect();
+        for varying in &self.varying {
+            ensure!(known.contains(&varying.name), "`{}` varies, but is not among the weights", varying.name);
+            varying.check(&self.groups)?;
+        }
+        known.extend(self.varying.iter().map(|varying| spread_name(&varying.name)));
         for name in self.tied.iter().flatten() {
             ensure!(known.contains(name), "`{name}` is tied, but is not among the weights");
         }
@@ -206,6 +227,49 @@ impl SavedStop {
             Self::Saddle => FitStop::Saddle,
             Self::Runaway { to_zero, to_infinity } => FitStop::Runaway { to_zero, to_infinity },
         }
+    }
+}
+
+impl SavedVarying {
+    fn new(varying: &VaryingWeight) -> Self {
+        Self {
+            name: varying.name.clone(),
+            logarithmic: varying.logarithmic,
+            spread: Real(varying.spread),
+            spread_error: varying.spread_error.map(Real),
+            values: reals(&varying.values),
+            deviations: reals(&varying.deviations),
+        }
+    }
+
+    fn open(self) -> VaryingWeight {
+        VaryingWeight {
+            name: self.name,
+            logarithmic: self.logarithmic,
+            spread: self.spread.0,
+            spread_error: self.spread_error.map(|error| error.0),
+            values: floats(self.values),
+            deviations: floats(self.deviations),
+        }
+    }
+
+    fn check(&self, groups: &[String]) -> Result<()> {
+        let Self { name, values, deviations, .. } = self;
+        ensure!(
+            values.len() == groups.len() && deviations.len() == groups.len(),
+            "`{name}` has {} values and {} deviations for {} groups",
+            values.len(),
+            deviations.len(),
+            groups.len()
+        );
+        for (group, Real(value)) in groups.iter().zip(values) {
+            ensure!(value.is_finite(), "`{name}` is {value} in group `{group}`");
+        }
+        ensure!(
+            !deviations.iter().chain([&self.spread]).chain(&self.spread_error).any(|size| size.0 < 0.0),
+            "the spread of `{name}`, its error or a deviation is negative"
+        );
+        Ok(())
     }
 }
 

@@ -11,4 +11,5 @@ mod modelling;
 mod support;
 mod tangled;
 mod textbook;
+mod varying;
 mod vjp;

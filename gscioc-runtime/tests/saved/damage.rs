@@ -1,6 +1,6 @@
 //! A file that is damaged, of another kind or of a later version is refused with the cause.
 
-use gscioc_runtime::{Fit, Solution, Trajectory};
+use gscioc_runtime::{Fit, Fitter, Solution, Trajectory};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -100,6 +100,21 @@ fn a_damaged_fit_is_refused() {
             ("/undefined", json!(3), "`unscored` lists 0"),
             ("/converged", json!(!fit.converged), "`stop` says otherwise"),
             ("/history/0/weights", json!([]), "iteration 0 of the history"),
+        ],
+    );
+}
+
+#[test]
+fn damaged_groups_are_refused() {
+    let pair = Pair::new(USUAL);
+    let rollouts = pair.solution().sample(3, 1).unwrap();
+    assert_refused(
+        &Fitter::new().data(&pair.game, &rollouts).vary("pull").run().unwrap(),
+        &[
+            ("/varying/0/name", json!("push"), "`push` varies, but is not among the weights"),
+            ("/groups", json!(["ann"]), "3 values and 3 deviations for 1 groups"),
+            ("/varying/0/values/2", json!("NaN"), "`pull` is NaN in group `2`"),
+            ("/varying/0/spread", json!(-1.0), "is negative"),
         ],
     );
 }

@@ -79,7 +79,8 @@ fn a_fit_comes_back_whole() {
     let rollouts = pair.solution().sample(20, 2).unwrap();
     let cut_short = Fitter::new().data(&pair.game, &rollouts).hold("pull").max_iterations(1).run().unwrap();
     assert_eq!(cut_short.stop, FitStop::IterationLimit);
-    for fit in [pair.fit(), cut_short] {
+    let varying = Fitter::new().data(&pair.game, &rollouts).vary("pull").run().unwrap();
+    for fit in [pair.fit(), cut_short, varying] {
         assert!(round_trips(&fit).iter().all(|loaded| *loaded == fit));
     }
 }

@@ -29,7 +29,7 @@ impl Hessian {
         is_central: bool,
     ) -> Option<Self> {
         let (weights, count) = (&objective.weights, here.gradient.len());
-        let size = |&index: &usize| here.weights[index].abs().max(0.01 * weights.scale(index));
+        let size = |&index: &usize| here.weights[index].abs().max(weights.least_size(index));
         let mut hessian = Self {
             negated: DMatrix::zeros(count, count),
             sizes: DVector::from_iterator(count, weights.free.iter().map(size)),
@@ -39,12 +39,8 @@ impl Hessian {
         };
         for own in 0..count {
             let size = hessian.sizes[own];
-            let most = if objective.is_likelihood() {
-                MOST_ERRORS / scatter[(own, own)].sqrt()
-            } else {
-                f64::INFINITY
-            };
-            let step = (hessian.step * size).min(most.max(hessian.step * hessian.step * size));
+            let scatter = if objective.is_likelihood() { scatter[(own, own)] } else { 0.0 };
+            let step = limited_step(hessian.step, size, scatter);
             hessian.negated.set_column(own, &column(objective, here, own, step, is_central)?);
             for size in (1..=ENLARGEMENTS).map(|times| size * ENLARGEMENT.powi(times)) {
                 if hessian.tells(own) || here.gradient[own] == 0.0 {
@@ -60,9 +56,19 @@ impl Hessian {
         Some(hessian)
     }
 
+    /// That of a likelihood of some recordings, which was taken otherwise by differences of a relative `step`.
+    pub fn known(negated: DMatrix<f64>, sizes: DVector<f64>, step: f64, recordings: usize) -> Self {
+        Self { negated, sizes, step, least_effect: NO_EFFECT * recordings as f64 }
+    }
+
     pub fn tells(&self, own: usize) -> bool {
         self.negated[(own, own)].abs() * self.sizes[own].powi(2) > self.least_effect
     }
+}
+
+/// The step of a difference by a weight of some size, whose recordings' slopes have a sum of squares.
+pub fn limited_step(relative: f64, size: f64, scatter: f64) -> f64 {
+    (relative * size).min((MOST_ERRORS / scatter.sqrt()).max(relative * relative * size))
 }
 
 fn column(

@@ -5,7 +5,7 @@ mod spectrum;
 
 use nalgebra::{DMatrix, DVector};
 
-use self::hessian::Hessian;
+pub use self::hessian::{Hessian, limited_step};
 use self::spectrum::{Spectrum, is_well_conditioned};
 use super::evaluation::Evaluation;
 use super::objective::ObjectiveFunction;
@@ -38,7 +38,7 @@ pub struct Newton {
 impl Information {
     /// `None` if the weights beside these cannot be scored.
     pub fn at(objective: &ObjectiveFunction<'_>, here: &Evaluation) -> Option<Self> {
-        let (weights, scatter) = (&objective.weights, objective.gradient_covariance(here));
+        let scatter = objective.gradient_covariance(here);
         // Forward differences cost half as much. They will do where no gradient jumps and no weights are nearly tied.
         let is_easy = objective.is_likelihood() && !objective.has_kinks() && is_well_conditioned(&scatter.0);
         let forward = is_easy.then(|| Hessian::at(objective, here, &scatter.0, false)).flatten();
@@ -46,6 +46,15 @@ impl Information {
             Some(hessian) => hessian,
             None => Hessian::at(objective, here, &scatter.0, true)?,
         };
+        Some(Self::of(&objective.weights, here, hessian, scatter))
+    }
+
+    pub fn of(
+        weights: &Weights,
+        here: &Evaluation,
+        hessian: Hessian,
+        scatter: (DMatrix<f64>, usize),
+    ) -> Self {
         let values = weights.of_free(&here.weights);
         let (told, silent): (Vec<_>, Vec<_>) = (0..values.len()).partition(|&own| hessian.tells(own));
         // Even at the same slope all the way, going to zero would gain little; and the slope does not ease before.
@@ -56,14 +65,14 @@ impl Information {
                 && values[own] * hessian.negated[(own, own)].abs() < slope
         };
         let (at_zero, inside): (Vec<_>, Vec<_>) = told.iter().copied().partition(is_at_zero);
-        Some(Self {
+        Self {
             silent,
             at_zero,
             interior: Spectrum::of(&hessian, &inside),
             whole: Some(Spectrum::of(&hessian, &told)).filter(|whole| whole.is_concave),
             sizes: hessian.sizes,
             scatter,
-        })
+        }
     }
 
     /// From an evaluation near the one that this was taken at.
@@ -102,6 +111,11 @@ impl Information {
                 .then(|| if robust > (1.0 + chance) * model { robust } else { model }.sqrt())
         };
         (0..self.sizes.len()).map(error).collect()
+    }
+
+    /// The information's inverse, which is zero along flat directions.
+    pub fn covariance(&self) -> &DMatrix<f64> {
+        &self.spectrum().inverse
     }
 
     fn spectrum(&self) -> &Spectrum {
