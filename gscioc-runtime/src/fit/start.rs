@@ -31,6 +31,10 @@ pub const ALL_BUT_A_FEW: f64 = 0.98;
 const RESCALINGS: [f64; 4] = [30.0, 1e3, 1.0 / 30.0, 1e-3];
 const MOST_RESCALED: usize = 6;
 
+/// Where exact solutions are missing, they are sought for a few recordings, with each weight moved by a factor.
+const PROBED: usize = 8;
+const BESIDE: f64 = 2.0;
+
 pub struct Start {
     pub curvature: Curvature,
     /// Better weights than the games' own.
@@ -98,9 +102,36 @@ impl<'a> Trials<'a, '_> {
                 (Curvature::Exact, Some(exact))
             }
             (exact, None) => (Curvature::Exact, exact),
-            (_, concave) => (Curvature::Concave, concave),
+            (Some(exact), Some(concave)) if exact.covers(HALF, &concave) => {
+                (Curvature::Concave, Some(concave))
+            }
+            (_, Some(concave)) => match self.exact_near(&concave, iterations) {
+                Some(exact) => (Curvature::Exact, Some(exact)),
+                None => (Curvature::Concave, Some(concave)),
+            },
         };
         Start { curvature, guess: trial.map(|trial| trial.weights) }
+    }
+
+    /// An exact trial that beats a concave one, from beside the concave maximum or from the games' own weights. Exact
+    /// solutions may end just short of that maximum and of the first guess, which are biased if the data are exact.
+    fn exact_near(&self, concave: &Trial, iterations: usize) -> Option<Trial> {
+        let beside = self.weights.free.iter().flat_map(|&index| {
+            [BESIDE, 1.0 / BESIDE].map(|factor| {
+                let mut weights = concave.weights.clone();
+                weights[index] *= factor;
+                weights
+            })
+        });
+        let scoring = Scoring { curvature: Curvature::Exact, most: PROBED, ..self.scoring };
+        let probe = ObjectiveFunction::new(self.sources, self.weights, scoring).ok()?;
+        let is_solved = |weights: &Vec<f64>| {
+            let solved = probe.evaluate(weights.clone()).map_or(0, |there| there.defined());
+            solved as f64 >= NEARLY_ALL * probe.count() as f64
+        };
+        let from = beside.chain([self.weights.start.clone()]).find(is_solved)?;
+        let exact = self.trial(Curvature::Exact, &from, iterations)?;
+        (exact.covers(HALF, concave) && exact.beats(concave)).then_some(exact)
     }
 
     /// The maximum of the local likelihood, unless the games' own weights are better, as those of an earlier fit are.
