@@ -6,7 +6,7 @@ use super::information::Information;
 use super::objective::ObjectiveFunction;
 use super::optimiser::{End, Optimiser, SETTLED};
 use super::weights::Weights;
-use super::{Fit, FitStop, History, model_check};
+use super::{Fit, FitStop, History, data_check, model_check};
 use crate::likelihood::{Objective, Scorer};
 
 /// A weight that nothing holds where it ended has run off, if it came there by this factor…
@@ -107,9 +107,8 @@ pub fn report(ending: Ending<'_, '_>) -> Fit {
             let residuals = data_set.residuals(scorer);
             let whitened: Vec<_> = residuals.iter().flatten().map(|one| &one.whitened[..]).collect();
             let place = if scorers.len() > 1 { format!("Data set {number}: ") } else { String::new() };
-            let counted = recordings.trajectories.iter().zip(&residuals).filter(|(_, one)| one.is_some());
-            let counted: Vec<_> = counted.map(|(&trajectory, _)| trajectory).collect();
-            let warnings = model_check::dynamics(&scorer.game, &recordings.scored, &counted).into_iter();
+            let counted: Vec<_> = (0..data_set.count).filter(|&index| residuals[index].is_some()).collect();
+            let warnings = data_check::check(scorer, recordings, &counted).into_iter();
             let warnings = warnings.chain(model_check::check(&scorer.game, &recordings.scored, &whitened));
             fit.warnings.extend(warnings.map(|warning| format!("{place}{warning}")));
         }

@@ -8,8 +8,7 @@ use crate::data::{Scenario, Trajectory};
 use crate::error::{Result, ensure};
 use crate::game::{Curvature, Game};
 use crate::likelihood::{
-    Criterion, Group, LogDensity, Loss, Objective, PathLoss, Policies, Recordings, Reference, Residuals,
-    Scorer,
+    Criterion, Group, Loss, Objective, PathLoss, Policies, Recordings, Reference, Residuals, Scorer,
 };
 use crate::pass::Batch;
 use crate::solve::SolveOptions;
@@ -65,7 +64,7 @@ impl<'a> DataSet<'a> {
             Data::Recorded { trajectories, agents } => {
                 let chosen = evenly(trajectories, scoring.most).map(|(_, trajectory)| trajectory).collect();
                 let recordings = Recordings::new(&game, chosen, scoring.objective, agents.as_deref())?;
-                let criterion = Arc::new(LogDensity { scored: recordings.scored.clone() });
+                let criterion = Arc::new(recordings.log_density());
                 (criterion, recordings.groups(&game), Some(Arc::new(recordings)))
             }
             Data::Paths { scenarios, loss } => {

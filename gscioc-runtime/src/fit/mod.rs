@@ -2,6 +2,7 @@
 
 mod assignment;
 mod conclusion;
+mod data_check;
 mod data_set;
 mod evaluation;
 mod hierarchical;

@@ -4,11 +4,8 @@
 //! would then be those of fair coins, over the root of the sum of their squares. That has a normal's tails or lighter
 //! ones, however few the terms and whatever their distribution (Efron, 1969).
 
-use super::data_set::evenly;
-use super::outliers::{NORMAL_MEDIAN, median};
-use crate::data::Trajectory;
-use crate::game::{Curvature, Game};
-use crate::likelihood::Whitener;
+use super::outliers::NORMAL_MEDIAN;
+use crate::game::Game;
 
 /// A bound on the chance that one check speaks against a right model. There are four, and the bound is loose.
 const FALSE_ALARMS: f64 = 0.01;
@@ -27,37 +24,6 @@ pub fn check(game: &Game, scored: &[bool], recordings: &[&[f64]]) -> Vec<String>
         .into_iter()
         .flatten()
         .collect()
-}
-
-/// A sentence if the recorded states break the dynamics by enough to bias a fit, through the agents' feedback on them.
-pub fn dynamics(game: &Game, scored: &[bool], recordings: &[&Trajectory]) -> Option<String> {
-    const SAMPLE: usize = 32;
-    let concave = game.with_curvature(Curvature::Concave);
-    let mean_square = |recording: &Trajectory| {
-        let (mut stepped, stride) = (recording.clone(), game.plan.stride());
-        let context = game.context(&recording.settings, recording.steps());
-        for (step, next) in stepped.path.chunks_mut(stride).skip(1).enumerate() {
-            let now = &recording.path[step * stride..][..stride];
-            game.step_point(now, &context[step * game.context_size()..], &mut next[..game.state_size()]);
-        }
-        if stepped.path == recording.path {
-            return Some(0.0);
-        }
-        let whitener = Whitener::new(concave.policy(recording).ok()?, scored)?;
-        let [recorded, stepped] =
-            [whitener.residuals(recording)?.whitened, whitener.residuals(&stepped)?.whitened];
-        Some(recorded.iter().zip(&stepped).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / recorded.len() as f64)
-    };
-    let typical = median(evenly(recordings, SAMPLE).filter_map(|(_, recording)| mean_square(recording)));
-    // A weight's relative error is about one over the root of the number of residuals, and its bias is about this.
-    let count: usize = recordings.iter().map(|recording| recording.steps() * game.action_size()).sum();
-    (typical * (count as f64).sqrt() > 1.0).then(|| {
-        format!(
-            "The recorded states break the dynamics, by enough to move the model's actions by {:.2} standard \
-             deviations: they probably have measurement noise, or the dynamics or their period are wrong.",
-            typical.sqrt()
-        )
-    })
 }
 
 struct Residuals<'a> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Group;
+use super::{Clipped, Group};
 use crate::data::Trajectory;
 use crate::game::Game;
 use crate::lanes::{LANES, Pack};
@@ -50,12 +50,20 @@ pub(crate) struct Accuracy {
 pub(crate) struct LogDensity {
     /// By player, whether its actions count.
     pub scored: Vec<bool>,
+    /// By recording.
+    pub clipped: Arc<[Vec<Clipped>]>,
 }
 
 impl Criterion for LogDensity {
-    fn score(&self, pass: Pass<'_>, reverse: Option<&mut Reverse>) -> Pack {
+    fn score(&self, pass: Pass<'_>, mut reverse: Option<&mut Reverse>) -> Pack {
         let moments: Vec<_> = pass.groups.iter().flat_map(|group| &group.moments).collect();
-        pass.batch.score(pass.game, &moments, &self.scored, reverse)
+        let mut values = pass.batch.score(pass.game, &moments, &self.scored, reverse.as_deref_mut());
+        for (lane, group) in pass.groups.iter().enumerate() {
+            for clipped in group.members.iter().flat_map(|&member| &self.clipped[member]) {
+                values[lane] += clipped.score(pass.batch, lane, reverse.as_deref_mut());
+            }
+        }
+        values
     }
 
     fn reads_policy(&self) -> bool {

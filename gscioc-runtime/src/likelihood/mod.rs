@@ -1,13 +1,16 @@
 //! How likely recorded trajectories are under a game, and the exact gradient of that by the weights.
 
+mod clipped;
 mod criterion;
 mod group;
+mod orthant;
 mod recordings;
 mod residuals;
 mod scorer;
 
 use std::sync::Arc;
 
+pub(crate) use clipped::{Clipped, beyond_bounds};
 pub(crate) use criterion::{Criterion, LogDensity, Loss, PathLoss};
 pub(crate) use group::{Group, Reference, packs};
 pub(crate) use recordings::{Policies, Recordings};
@@ -24,10 +27,10 @@ use crate::parallel;
 #[non_exhaustive]
 pub enum Objective {
     /// The paper's: one backward pass around each recorded trajectory. It needs no solve and follows whichever
-    /// solution the data took, but it is biased where rewards are not quadratic.
+    /// solution the data took, but it is biased where rewards are not quadratic, and most of all near a constraint.
     Local,
     /// The density that rollouts are drawn from: the game is solved from each distinct start,
-    /// and the recorded actions are scored under that solution's policy.
+    /// and the recorded actions are scored under that solution's policy. One that is on a bound counts as clipped.
     #[default]
     Solved,
 }
@@ -80,7 +83,7 @@ impl Game {
     ) -> Result<Likelihood> {
         let recordings = Recordings::new(self, trajectories.iter().collect(), objective, None)?;
         let groups = recordings.groups(self);
-        let scorer = Scorer::new(&self.replaying(), Arc::new(LogDensity { scored: recordings.scored }), None);
+        let scorer = Scorer::new(&self.replaying(), Arc::new(recordings.log_density()), None);
         let packs: Vec<_> = packs(&groups, Group::steps).collect();
         let scores =
             parallel::map(packs.clone(), |workspace, pack| scorer.score(pack, workspace, differentiate));

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
-use super::{Group, Objective, Reference};
+use super::{Clipped, Group, LogDensity, Objective, Reference, Residuals, Whitener};
 use crate::data::{Scenario, Trajectory};
 use crate::error::{Result, ensure};
 use crate::game::Game;
@@ -16,6 +17,8 @@ pub(crate) struct Recordings<'a> {
     /// The indices of trajectories that pose the same problem, in order of their length.
     pub pools: Vec<Vec<usize>>,
     pub policies: Policies,
+    /// By trajectory.
+    clipped: Arc<[Vec<Clipped>]>,
 }
 
 /// Where the policies that score recordings come from.
@@ -58,14 +61,26 @@ impl<'a> Recordings<'a> {
                 _ => pools.extend(pool(game, &trajectories, &indices)),
             }
         }
-        Ok(Self { trajectories, scored, pools, policies })
+        let clipped = trajectories.iter().map(|trajectory| Clipped::all(game, &scored, trajectory)).collect();
+        Ok(Self { trajectories, scored, pools, policies, clipped })
+    }
+
+    /// What their groups are scored by.
+    pub fn log_density(&self) -> LogDensity {
+        LogDensity { scored: self.scored.clone(), clipped: Arc::clone(&self.clipped) }
+    }
+
+    /// Those of one recording under a policy, unless they overflow.
+    pub fn residuals(&self, whitener: &Whitener, index: usize) -> Option<Residuals> {
+        whitener.imputed_residuals(self.trajectories[index], &self.clipped[index], index as u64)
     }
 
     /// With a pool for each of some recordings, and none for the others.
     pub fn apart(&self, chosen: &[usize], policies: Policies) -> Self {
         let mut pools: Vec<_> = chosen.iter().map(|&index| vec![index]).collect();
         pools.sort_by_key(|pool| self.trajectories[pool[0]].steps());
-        Self { trajectories: self.trajectories.clone(), scored: self.scored.clone(), pools, policies }
+        let (trajectories, scored) = (self.trajectories.clone(), self.scored.clone());
+        Self { trajectories, scored, pools, policies, clipped: Arc::clone(&self.clipped) }
     }
 
     /// With no pool that holds recordings of different labels.

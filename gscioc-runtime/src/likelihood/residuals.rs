@@ -4,7 +4,10 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use nalgebra::DMatrix;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 
+use super::Clipped;
 use crate::data::Trajectory;
 use crate::solve::Policy;
 
@@ -49,10 +52,26 @@ impl Whitener {
 
     /// Of a recording with the policy's sizes, unless they overflow.
     pub fn residuals(&self, recording: &Trajectory) -> Option<Residuals> {
-        let mut whitened = Vec::new();
+        self.imputed_residuals(recording, &[], 0)
+    }
+
+    /// With a seeded draw of what each clipped action was before, so that the residuals are normal again.
+    pub fn imputed_residuals(
+        &self,
+        recording: &Trajectory,
+        clipped: &[Clipped],
+        seed: u64,
+    ) -> Option<Residuals> {
+        let (mut whitened, mut peak) = (Vec::new(), self.peak);
+        let (mut clipped, mut random) = (clipped.iter().peekable(), ChaCha8Rng::seed_from_u64(seed));
+        // No rollout is drawn from this stream, whatever its seed.
+        random.set_stream(u64::MAX);
         let mut miss = vec![0.0; recording.action_size];
         for (step, factors) in self.factors.chunks(self.players.len()).enumerate() {
             self.policy.write_miss(step, recording, &mut miss);
+            while let Some(one) = clipped.next_if(|one| one.step == step) {
+                peak += one.impute(self.policy.blocks(step), &mut miss, &mut random)?;
+            }
             for (actions, factor) in self.players.iter().zip(factors) {
                 let below = |column: usize| column..actions.len();
                 whitened.extend((0..actions.len()).map(|column| {
@@ -64,7 +83,7 @@ impl Whitener {
         chi_square.is_finite().then_some(Residuals {
             whitened,
             chi_square,
-            log_density: self.peak - 0.5 * chi_square,
+            log_density: peak - 0.5 * chi_square,
         })
     }
 }

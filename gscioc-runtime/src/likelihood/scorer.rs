@@ -67,7 +67,7 @@ impl<'a> Scorer<'a> {
         self
     }
 
-    fn game_of(&self, recording: usize) -> &Game {
+    pub fn game_of(&self, recording: usize) -> &Game {
         self.own_games.get(recording).unwrap_or(&self.game)
     }
 

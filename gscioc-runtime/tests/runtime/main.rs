@@ -1,6 +1,7 @@
 //! The runtime on small games made for the purpose, against closed forms and finite differences.
 
 mod bad_input;
+mod clipped;
 mod closed_forms;
 mod concave;
 mod constraints;

@@ -66,7 +66,7 @@ fn solve(
         let solution = guess.as_ref().and_then(|_| solutions.next())?.ok()?;
         let whitener = Whitener::new(solution.policy, &task.recordings.scored)?;
         Some(Assigned {
-            residuals: whitener.residuals(task.recordings.trajectories[index])?,
+            residuals: task.recordings.residuals(&whitener, index)?,
             reference: Arc::new(whitener.policy.into_trajectory()),
             is_on_other_solution: false,
             misclassification: 0.0,

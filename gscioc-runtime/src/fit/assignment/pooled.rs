@@ -83,7 +83,7 @@ impl<'a> Pool<'a> {
         let Some(whitener) = Whitener::new(policy, &self.recordings.scored) else { return };
         let reference = Arc::new(whitener.policy.trajectory().clone());
         for (&member, best) in self.members.iter().zip(&mut self.best) {
-            let Some(residuals) = whitener.residuals(self.recordings.trajectories[member]) else { continue };
+            let Some(residuals) = self.recordings.residuals(&whitener, member) else { continue };
             let odds = residuals.log_density + (followers as f64).ln_1p();
             if best.as_ref().is_none_or(|(other, _)| odds > *other) {
                 *best = Some((

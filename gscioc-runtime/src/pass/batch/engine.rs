@@ -39,7 +39,7 @@ impl Engine<LANES> for Lanes<'_> {
     }
 
     fn precisions(&self, time: usize) -> &[Pack] {
-        self.batch.records.at(time).precisions
+        self.batch.precisions(time)
     }
 
     fn policy(&self, lane: usize, settings: &Settings) -> crate::Policy {

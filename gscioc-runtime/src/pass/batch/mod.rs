@@ -168,6 +168,21 @@ impl Batch {
         }
     }
 
+    /// A step's precisions in the last pass, player after player.
+    pub fn precisions(&self, time: usize) -> &[Pack] {
+        self.records.at(time).precisions
+    }
+
+    /// One number of a recorded action less the last pass's mean for it in a lane. `point` is the step's recorded
+    /// state and action.
+    pub fn miss(&self, lane: usize, time: usize, point: &[f64], action: usize) -> f64 {
+        let (Shape { states, affine, .. }, reference) = (self.shape, &self.paths.path[time * point.len()..]);
+        let deviation = |index: usize| point[index] - reference[index][lane];
+        let row = &self.records.at(time).policy[action * affine..];
+        let feedback: f64 = (0..states).map(|index| row[index][lane] * deviation(index)).sum();
+        deviation(states + action) - row[states][lane] - feedback
+    }
+
     /// The last pass's policy in one lane.
     pub fn policy(&self, game: &Game, lane: usize, settings: &Settings) -> crate::Policy {
         let steps = self.paths.steps;

@@ -157,6 +157,32 @@ impl Reverse {
         }
     }
 
+    /// Of a [miss](Batch::miss).
+    pub fn seed_miss(
+        &mut self,
+        batch: &Batch,
+        lane: usize,
+        step: usize,
+        point: &[f64],
+        action: usize,
+        adjoint: f64,
+    ) {
+        let (Shape { states, affine, .. }, first) = (batch.shape, step * point.len());
+        let row = &batch.records.at(step).policy[action * affine..];
+        let of_row = &mut self.policy[step * batch.shape.policy() + action * affine..];
+        for index in 0..states {
+            of_row[index][lane] -= adjoint * (point[index] - batch.paths.path[first + index][lane]);
+            self.path[first + index][lane] += adjoint * row[index][lane];
+        }
+        of_row[states][lane] -= adjoint;
+        self.path[first + states + action][lane] -= adjoint;
+    }
+
+    /// Of one player's precision, which starts at `first` among the step's.
+    pub fn seed_block(&mut self, lane: usize, step: usize, first: usize, adjoint: &[f64], factor: f64) {
+        add(&mut self.precisions[step * self.plan.precision_size() + first..], lane, adjoint, factor);
+    }
+
     /// Of the joint action's precision, in which only the players' own blocks can change.
     pub fn seed_precision(&mut self, lane: usize, step: usize, adjoint: &DMatrix<f64>, factor: f64) {
         let blocks = &mut self.precisions[step * self.plan.precision_size()..];
