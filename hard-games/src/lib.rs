@@ -5,5 +5,7 @@
 mod case;
 pub mod games;
 pub mod judge;
+mod population;
 
 pub use case::Case;
+pub use population::Population;

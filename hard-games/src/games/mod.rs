@@ -1,6 +1,7 @@
 //! The games, each with its scenarios.
 
 mod arms;
+mod cart;
 mod crossing;
 mod doorway;
 mod drones;
@@ -11,6 +12,7 @@ mod ramp;
 mod tag;
 
 pub use arms::arms;
+pub use cart::{governed_cart, jolted_cart, weak_cart};
 pub use crossing::{Crossing, crossing};
 pub use doorway::doorway;
 pub use drones::drones;

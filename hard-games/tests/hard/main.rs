@@ -1,8 +1,10 @@
 //! Default solves and fits of games that are hard for the paper's iteration, judged from outside.
 
 mod fitting;
+mod limits;
 mod model_check;
 mod robustness;
 mod saving;
 mod solving;
 mod support;
+mod varying;

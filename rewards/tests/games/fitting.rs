@@ -37,6 +37,49 @@ fn the_groups_are_recovered_within_three_percent() {
 }
 
 #[test]
+fn the_tandem_is_recovered() {
+    let (named, solution) = solved("tandem");
+    let fit = all_ones(&named.game).fit(&solution.sample(1000, 7).unwrap()).unwrap();
+    assert!(misses(&fit, &named.game).iter().all(|&miss| miss < 3.0) && fit.warnings.is_empty(), "{fit}");
+    assert_close("weights", fit.weights, [2.0, 0.3, 1.0, 2.0], 0.05);
+}
+
+#[dynamics]
+fn stroll(#[state] at: f64, #[action] pace: f64) -> f64 {
+    at + pace
+}
+
+#[reward]
+fn homeward(#[state] at: f64, #[action] pace: f64, home: f64) -> f64 {
+    -0.3 * (at - home).powi(2) - pace * pace
+}
+
+#[reward]
+fn company(#[state] me: f64, #[state] you: f64) -> f64 {
+    -((me - you).powi(2) + 1.0).sqrt()
+}
+
+#[test]
+fn rationalities_and_the_factor_of_a_term_are_recovered() {
+    let mut game = Game::builder();
+    let (sharp, dull) = (game.param("sharp", 6.0), game.param("dull", 0.5));
+    let fondness = game.param("fondness", -0.2);
+    let (ann, bob) = (game.agent("ann", stroll::with()), game.agent("bob", stroll::with()));
+    for (me, home, rationality) in [(ann, -2.0, sharp), (bob, 2.0, dull)] {
+        game.reward(me, homeward::on(me.at, me.pace, home));
+        game.rationality(me, rationality);
+    }
+    game.reward(ann, company::on(ann.at, bob.at).scaled_by(fondness));
+    game.noise(bob.at, 0.2);
+    let game = game.build().unwrap();
+    let fit = all_ones(&game).fit(&game.solve(&[-1.0, 0.5], 10).unwrap().sample(1000, 7).unwrap()).unwrap();
+    assert!(misses(&fit, &game).iter().all(|&miss| miss < 3.0) && fit.warnings.is_empty(), "{fit}");
+    assert!(
+        fit.weights.iter().zip(game.weights()).all(|(fitted, truth)| (fitted / truth - 1.0).abs() < 0.06)
+    );
+}
+
+#[test]
 fn very_telling_data_are_not_taken_for_tied() {
     // From far away, the mean path fixes the ratios of the weights much better than their common scale.
     let named = named("group-unequal");
