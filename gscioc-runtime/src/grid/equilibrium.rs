@@ -49,6 +49,11 @@ impl Equilibrium {
             let uniform = 1.0 / policy.len() as f64;
             policy.fill(uniform);
         }
+        self.settle_again(payoffs)
+    }
+
+    /// The same from the policies found last.
+    pub fn settle_again(&mut self, payoffs: &[f64]) -> bool {
         let rows = payoffs.chunks(payoffs.len() / self.policies.len());
         let (mut rate, mut earlier_change) = (1.0, f64::INFINITY);
         for sweep in 1..=MOST_SWEEPS {

@@ -1,10 +1,13 @@
 //! Soft value iteration on a grid: the paper's baseline, which assumes nothing about the rewards' shape.
 //!
-//! `lattice` holds the points. At one state and step, `outcomes` plays every joint action and `equilibrium` finds
-//! the policies; `stage` joins the two. `solution` runs that backward for the values and forward for the spreads.
+//! `lattice` holds the points. At one state and step, `outcomes` plays every joint action under each value of the
+//! `noise`, `barriers` adds the constraints, and `equilibrium` finds the policies; `stage` joins those.
+//! `solution` runs that backward for the values and forward for the spreads.
 
+mod barriers;
 mod equilibrium;
 mod lattice;
+mod noise;
 mod outcomes;
 mod solution;
 mod spread;
@@ -25,6 +28,8 @@ const MOST_STATE_AXES: usize = 6;
 const MOST_STATES_TIMES_STEPS: f64 = 1e7;
 const MOST_JOINT_ACTIONS: f64 = 1e6;
 const MOST_TRANSITIONS: f64 = 1e9;
+const MOST_NODES_OF_A_RULE: usize = 64;
+const MOST_NOISE_NODES: f64 = 1e6;
 
 /// The values that each number of the joint state and of the joint action may take, in order.
 ///
@@ -56,11 +61,19 @@ const MOST_TRANSITIONS: f64 = 1e9;
 /// assert!(end.mean[0].abs() < 1e-9 && (end.deviation[0] - 2.0).abs() < 0.05);
 /// # Ok::<(), gscioc_runtime::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Grid {
     states: Vec<Span>,
     actions: Vec<Span>,
+    noise_nodes: usize,
+    penalty: f64,
+}
+
+impl Default for Grid {
+    fn default() -> Self {
+        Self { states: Vec::new(), actions: Vec::new(), noise_nodes: 5, penalty: 1e3 }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,54 +100,92 @@ impl Grid {
         self.actions.push(Span { range, spacing });
         self
     }
+
+    /// Sets how many Gauss–Hermite nodes stand for each independent number of the process noise, from 2 to 64. It is 5
+    /// otherwise, which reaches 2.9 deviations and is exact for polynomials up to degree 9.
+    pub fn noise_nodes(self, noise_nodes: usize) -> Self {
+        Self { noise_nodes, ..self }
+    }
+
+    /// Sets what a slack `c ≤ 0` costs its holders in place of the barrier: `penalty · (1 − c)`, with `c` no lower
+    /// than −100. It is 1,000 otherwise. That forbids a certain breach, unless it gains as much in rewards, and
+    /// makes a chance of one in 1,000 cost one nat.
+    pub fn penalty(self, penalty: f64) -> Self {
+        Self { penalty, ..self }
+    }
 }
 
 impl Game {
     /// Solves the game by soft value iteration on a grid. At each state and step, one agent at a time takes its soft
     /// best response to the others, until all have settled. Values between the points are interpolated linearly.
+    /// Payoffs are expectations over any [noise](Grid::noise_nodes), and have the barriers of constraints up to a
+    /// [penalty](Grid::penalty).
     ///
     /// # Errors
-    /// This is for small games. [`Error::TooLarge`] comes at once if states × joint actions × steps exceed 10⁹,
-    /// states × steps 10⁷ or joint actions 10⁶, or if more than 6 state numbers vary.
-    /// [`Error::Undefined`] names a point at which a function is not finite or the policies do not settle.
+    /// This is for small games. [`Error::TooLarge`] comes at once if states × joint actions × steps × noise nodes
+    /// exceed 10⁹, states × steps 10⁷, or joint actions or noise nodes 10⁶, or if more than 6 state numbers vary.
+    /// [`Error::Undefined`] names a point at which a function is not finite or the policies do not settle, or
+    /// the constraints that a step is certain to break.
     pub fn solve_on_grid(&self, scenario: &Scenario, grid: &Grid) -> Result<GridSolution> {
         self.check_scenario(scenario)?;
-        ensure!(!self.has_constraints(), "the grid does not take bounds or constraints");
-        ensure!(self.parts.noise.is_empty(), "the grid does not take process noise");
+        let Grid { noise_nodes, penalty, .. } = *grid;
+        ensure!(
+            (2..=MOST_NODES_OF_A_RULE).contains(&noise_nodes),
+            "the grid needs from 2 to {MOST_NODES_OF_A_RULE} noise nodes, not {noise_nodes}"
+        );
+        ensure!(
+            penalty > 0.0 && penalty.is_finite(),
+            "the grid needs a positive, finite penalty, not {penalty}"
+        );
         let states = lattice("state", &grid.states, self.state_size())?;
         let mut actions = lattice("action", &grid.actions, self.action_size())?;
         for player in self.plan.players.iter().filter(|player| player.pinned) {
             actions.axes[player.actions.clone()].iter_mut().for_each(|axis| axis.points = 1);
         }
-        self.check_grid_size(&states, &actions, scenario.steps)?;
+        self.check_grid_size(&states, &actions, scenario.steps, noise_nodes)?;
         for (index, (start, Span { range, .. })) in scenario.start.iter().zip(&grid.states).enumerate() {
             ensure!(
                 range.contains(start),
                 "state number {index} starts at {start}, outside the grid's {range:?}"
             );
         }
-        GridSolution::new(stage::Problem::new(self, scenario, states, actions), &scenario.start)
+        GridSolution::new(stage::Problem::new(self, scenario, grid, states, actions), &scenario.start)
     }
 
-    fn check_grid_size(&self, states: &Lattice, actions: &Lattice, steps: usize) -> Result<()> {
+    fn check_grid_size(
+        &self,
+        states: &Lattice,
+        actions: &Lattice,
+        steps: usize,
+        noise_nodes: usize,
+    ) -> Result<()> {
         // In floating point, since the products may overflow a whole number.
         let count = |lattice: &Lattice| lattice.axes.iter().map(|axis| axis.points as f64).product::<f64>();
         let (stages, joint_actions) = (count(states) * steps as f64, count(actions));
+        let nodes = (noise_nodes as f64).powi(self.parts.noise.ncols() as i32);
         for (what, size, limit) in [
             ("states × joint actions × steps", stages * joint_actions, MOST_TRANSITIONS),
             ("states × steps", stages, MOST_STATES_TIMES_STEPS),
             ("joint actions", joint_actions, MOST_JOINT_ACTIONS),
+            ("noise nodes", nodes, MOST_NOISE_NODES),
+            (
+                "states × joint actions × steps × noise nodes",
+                stages * joint_actions * nodes,
+                MOST_TRANSITIONS,
+            ),
         ] {
             if size > limit {
+                let fewer = if what.ends_with("nodes") { "take fewer noise nodes, " } else { "" };
                 return Err(Error::TooLarge(format!(
                     "the grid's {what} come to {size:.1e}, more than the limit of {limit:.0e}; \
-                     widen its spacing, or hold some numbers still"
+                     {fewer}widen its spacing, or hold some numbers still"
                 )));
             }
         }
         let varying = states.axes.iter().filter(|axis| axis.points > 1).count();
         limits::check_count("state numbers that vary on a grid", varying, MOST_STATE_AXES)?;
         limits::check_memory("grid values", states.len() * steps, self.plan.players.len())?;
+        limits::check_memory("noise nodes", nodes as usize, self.state_size())?;
         limits::check_memory("joint actions", actions.len(), 2 * (self.plan.stride() + self.agents().len()))
     }
 }

@@ -4,13 +4,17 @@ use rayon::prelude::*;
 
 use super::spread::{Moments, Spread};
 use super::stage::{Problem, Stage};
-use crate::error::{Result, check_numbers, ensure};
+use crate::error::{Error, Result, check_numbers, ensure};
+use crate::solve::Stop;
 
 /// Work is cut into this many shares whatever the number of threads, so that sums keep their order.
 const SHARES: usize = 16;
 
 /// A state less likely than this is not followed further.
 const NEGLIGIBLE: f64 = 1e-15;
+
+/// A step that keeps all constraints with less probability than this cannot keep them.
+const INFEASIBLE: f64 = 1e-6;
 
 /// A game solved on a [`Grid`](super::Grid). Its spreads are sums over every path, with no sampling error.
 #[derive(Clone)]
@@ -21,6 +25,7 @@ pub struct GridSolution {
     states: Vec<Spread>,
     actions: Vec<Spread>,
     off_grid: f64,
+    violations: Vec<(String, f64)>,
 }
 
 impl GridSolution {
@@ -32,11 +37,14 @@ impl GridSolution {
         later.reverse();
 
         let at_start = Spread { mean: start.to_vec(), deviation: vec![0.0; start.len()] };
+        let violations =
+            problem.game.constraints().map(|(constraint, _)| (constraint.name.clone(), 0.0)).collect();
         let mut solution =
-            Self { problem, later, states: vec![at_start], actions: Vec::new(), off_grid: 0.0 };
+            Self { problem, later, states: vec![at_start], actions: Vec::new(), off_grid: 0.0, violations };
         let mut likely = vec![(start.to_vec(), 1.0)];
         for step in 0..solution.problem.steps {
             let flow = solution.flow(step, &likely)?;
+            solution.count_violations(step, &flow)?;
             solution.states.push(flow.states.spread());
             solution.actions.push(flow.actions.spread());
             solution.off_grid = solution.off_grid.max(flow.off_grid);
@@ -65,6 +73,12 @@ impl GridSolution {
         self.off_grid
     }
 
+    /// Each constraint's name, and the largest probability that any one step breaks it. Noise and the others' actions
+    /// can leave a small one: see [`Grid::penalty`](super::Grid::penalty).
+    pub fn violations(&self) -> &[(String, f64)] {
+        &self.violations
+    }
+
     /// The joint action that the agents take at a step from any state, on a point or not.
     pub fn policy(&self, step: usize, state: &[f64]) -> Result<Spread> {
         ensure!(
@@ -76,13 +90,27 @@ impl GridSolution {
         Ok(self.flow(step, &[(state.to_vec(), 1.0)])?.actions.spread())
     }
 
+    fn count_violations(&mut self, step: usize, flow: &Flow) -> Result<()> {
+        if flow.feasible < INFEASIBLE {
+            let broken = self.violations.iter().zip(&flow.broken).filter(|(_, broken)| **broken > INFEASIBLE);
+            let stop = Stop::Infeasible { constraints: broken.map(|((name, _), _)| name.clone()).collect() };
+            return Err(Error::Undefined(format!(
+                "at step {step} on the grid, {stop}. Try looser limits, wider or finer actions, or a larger penalty"
+            )));
+        }
+        self.violations
+            .iter_mut()
+            .zip(&flow.broken)
+            .for_each(|((_, most), broken)| *most = most.max(*broken));
+        Ok(())
+    }
+
     /// Follows the policies for one step, from states with their probabilities.
     fn flow(&self, step: usize, from: &[(Vec<f64>, f64)]) -> Result<Flow> {
-        let points = self.problem.states.len();
         let flows: Vec<Result<Flow>> = from
             .par_chunks(from.len().div_ceil(SHARES).max(1))
             .map(|from| {
-                let (mut stage, mut flow) = (Stage::new(&self.problem), Flow::new(points));
+                let (mut stage, mut flow) = (Stage::new(&self.problem), Flow::new(&self.problem));
                 for (state, probability) in from {
                     stage.solve(step, state, &self.later[step])?;
                     flow.add(&mut stage, *probability);
@@ -90,7 +118,7 @@ impl GridSolution {
                 Ok(flow)
             })
             .collect();
-        flows.into_iter().try_fold(Flow::new(points), |sum, flow| Ok(sum.merged(&flow?)))
+        flows.into_iter().try_fold(Flow::new(&self.problem), |sum, flow| Ok(sum.merged(&flow?)))
     }
 }
 
@@ -124,15 +152,21 @@ struct Flow {
     states: Moments,
     actions: Moments,
     off_grid: f64,
+    /// By constraint.
+    broken: Vec<f64>,
+    /// The probability of breaking none.
+    feasible: f64,
 }
 
 impl Flow {
-    fn new(points: usize) -> Self {
+    fn new(problem: &Problem) -> Self {
         Self {
-            reached: vec![0.0; points],
+            reached: vec![0.0; problem.states.len()],
             states: Moments::default(),
             actions: Moments::default(),
             off_grid: 0.0,
+            broken: vec![0.0; problem.game.constraints().count()],
+            feasible: 0.0,
         }
     }
 
@@ -143,6 +177,9 @@ impl Flow {
             self.states.add(probability, taken.next);
             self.actions.add(probability, taken.action);
             self.off_grid += if taken.on_grid { 0.0 } else { probability };
+            let broken = self.broken.iter_mut().zip(taken.barriers.broken());
+            broken.for_each(|(sum, is_broken)| *sum += f64::from(is_broken) * probability);
+            self.feasible += if taken.barriers.any_broken() { 0.0 } else { probability };
         });
     }
 
@@ -151,6 +188,8 @@ impl Flow {
         self.states.merge(&other.states);
         self.actions.merge(&other.actions);
         self.off_grid += other.off_grid;
+        self.broken.iter_mut().zip(&other.broken).for_each(|(own, other)| *own += other);
+        self.feasible += other.feasible;
         self
     }
 }
