@@ -7,6 +7,7 @@ mod constraints;
 mod curvature;
 mod definition;
 mod evaluate;
+mod influence;
 mod inputs;
 mod model;
 mod pattern;

@@ -3,3 +3,4 @@
 mod grid_constraints;
 mod grid_modelling;
 mod support;
+mod transforms;

@@ -1,5 +1,6 @@
 //! The named games against independent values, and the solver and the fit on them.
 
+mod baselines;
 mod effort;
 mod fitting;
 mod golden;
