@@ -50,6 +50,19 @@ impl Scenario {
         Self { start: start.to_vec(), ..self }
     }
 
+    /// Changes the horizon. The guess and the contexts that have a value for each step are cut short, or hold their last.
+    pub fn with_steps(self, steps: usize) -> Self {
+        // A horizon past the limit is refused when it is solved, and must take no memory before.
+        let kept = steps.min(crate::limits::STEPS + 1);
+        let mut resized = Self { steps, settings: self.settings.resized(self.steps, kept), ..self };
+        if let Some(guess) = resized.guess.take_if(|guess| guess.widths.len() == self.steps) {
+            let mut rest = &guess.numbers[..];
+            let rows: Vec<_> = guess.widths.iter().filter_map(|&width| rest.split_off(..width)).collect();
+            resized = resized.guess_actions(rows.iter().chain(rows.last().into_iter().cycle()).take(kept));
+        }
+        resized
+    }
+
     /// Gives a context one value for all steps.
     pub fn with<const N: usize>(mut self, context: Context<N>, value: impl Value<N>) -> Self {
         self.settings.set(context, value);

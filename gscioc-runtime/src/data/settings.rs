@@ -78,6 +78,19 @@ impl Settings {
         shifted.into()
     }
 
+    /// The same for another horizon, with the last step's values held. Those that did not suit the old one stay.
+    pub fn resized(&self, old_steps: usize, steps: usize) -> Self {
+        let mut resized = self.all().to_vec();
+        for (_, course) in &mut resized {
+            if let Course::EachStep(values) = course
+                && let Some(&last) = values.last().filter(|_| values.len() == old_steps)
+            {
+                values.resize(steps, last);
+            }
+        }
+        resized.into()
+    }
+
     pub fn check(&self, declared: &[Declared], steps: usize) -> Result<()> {
         for (number, course) in self.all() {
             let known = match number.source {

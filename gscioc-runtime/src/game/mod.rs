@@ -4,6 +4,7 @@ mod builder;
 mod check;
 mod compiler;
 mod constraints;
+mod contexts;
 mod curvature;
 mod definition;
 mod evaluate;
