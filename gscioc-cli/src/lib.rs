@@ -1,6 +1,6 @@
-//! The gscioc command line, as a library, so that a track model of your own gets the same commands.
+//! The gscioc command line, as a library, so that a track model or a game of your own gets the same commands.
 //!
-//! See [`main_with`], and `examples/own_model.rs` for a whole program.
+//! See [`main_with`] and [`main_with_game`]. `examples/` has whole programs.
 
 mod commands;
 mod failure;
@@ -8,6 +8,7 @@ mod game;
 mod models;
 mod names;
 mod output;
+mod own_game;
 mod picture;
 mod plot;
 mod progress;
@@ -17,6 +18,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 use gscioc_tracks::TrackModel;
+
+pub use own_game::OwnGame;
 
 /// Runs the `gscioc` command line on the arguments of this process.
 pub fn main() -> ExitCode {
@@ -34,4 +37,21 @@ pub fn main() -> ExitCode {
 /// ```
 pub fn main_with(model: &dyn TrackModel) -> ExitCode {
     failure::report(commands::own::run(model))
+}
+
+/// Runs the commands `solve`, `sample`, `fit` and `completions` for `game`, on the arguments of this process.
+/// It exits the process after `--help` or a mistake in the arguments.
+///
+/// ```no_run
+/// use gscioc_cli::OwnGame;
+/// use gscioc_runtime::{Error, Scenario};
+///
+/// fn main() -> Result<std::process::ExitCode, Error> {
+/// #   let game = gscioc_rewards::games::by_name("tandem")?.game;
+///     let scenario = Scenario::new(&[2.0, 1.0, 1.5, 0.5], 30);
+///     Ok(gscioc_cli::main_with_game(OwnGame::new("ride", game, scenario)))
+/// }
+/// ```
+pub fn main_with_game(game: OwnGame) -> ExitCode {
+    failure::report(commands::own_game::run(game))
 }

@@ -7,7 +7,7 @@ use gscioc_rewards::games::{self, NamedGame};
 use gscioc_runtime::{Fit, Fitter, Game, Trajectory};
 
 use crate::failure::Result;
-use crate::game::{fitting, routes};
+use crate::game::{Marker, fitting, routes};
 use crate::output;
 use crate::picture::Picture;
 use crate::plot::{self, Forecast};
@@ -63,7 +63,8 @@ impl Args {
 /// Solves the fitted game from the last state seen.
 fn predict(named: &NamedGame, fitted: &Game, actual: &Trajectory) -> Result<Vec<Forecast>> {
     let solution = fitted.solve(&actual.states()[SEEN], actual.steps() - SEEN)?;
-    let both = routes::solved(named, &solution, &[]).into_iter().zip(routes::of(named, actual));
+    let markers = Marker::of_agents(named);
+    let both = routes::solved(&markers, &solution, &[]).into_iter().zip(routes::of(&markers, actual));
     let forecasts = both.map(|(predicted, actual)| Forecast {
         name: predicted.name,
         seen: actual.path[..=SEEN].to_vec(),

@@ -5,7 +5,10 @@ use std::path::PathBuf;
 use super::fit_game::GameFitFlags;
 use super::fit_tracks::TrackFitFlags;
 use crate::failure::Result;
+use crate::game::Setup;
 use crate::models;
+
+const GAME_HEADING: &str = "A game's rollouts";
 
 /// Learn weights from recorded tracks, or from a table of a game's rollouts
 #[derive(clap::Args)]
@@ -13,6 +16,7 @@ use crate::models;
   gscioc fit crowds_zara02.txt --out model.json
   gscioc fit citr/ --model traffic --out traffic.json --plot progress.png
   gscioc fit rollouts.csv --game group --theta 1,1,1,1,1,1 --json")]
+#[command(mut_group("GameFitFlags", |flags| flags.requires("game")))]
 pub struct Args {
     /// Track files or folders; with --game, one table as `sample` writes it
     #[arg(required = true, value_name = "TRACKS")]
@@ -29,14 +33,22 @@ pub struct Args {
     #[command(flatten)]
     tracks: TrackFitFlags,
 
-    #[command(flatten)]
-    game: GameFitFlags,
+    /// The named game that the table is of
+    #[arg(long, value_name = "GAME", help_heading = GAME_HEADING, conflicts_with_all = ["model", "out", "period", "observed", "predicted", "ReadFlags"])]
+    game: Option<String>,
+
+    #[command(flatten, next_help_heading = GAME_HEADING)]
+    game_flags: GameFitFlags,
 }
 
 impl Args {
     pub fn run(self) -> Result {
-        if let Some(name) = &self.game.game {
-            return self.game.run(name, &self.inputs, self.plot.as_deref());
+        if let Some(name) = &self.game {
+            let [table] = &self.inputs[..] else {
+                let given = self.inputs.len();
+                return Err(format!("--game fits one table of rollouts, but {given} files were given").into());
+            };
+            return self.game_flags.run(Setup::named(name)?, table, self.plot.as_deref());
         }
         let named = self.model.as_deref().map(models::named).transpose()?;
         let choose = |recordings: &[_]| named.unwrap_or_else(|| models::suited_to(recordings));

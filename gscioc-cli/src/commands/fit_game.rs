@@ -1,49 +1,44 @@
-//! The half of `fit` that learns a named game's weights from a table of its rollouts.
+//! The half of `fit` that learns a game's weights from a table of its rollouts.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use clap::{ArgAction, ValueEnum};
 use gscioc_runtime::{Fit, FitStop, Fitter, Objective};
 use serde::Serialize;
 
 use crate::failure::Result;
-use crate::game::{self, CurvatureFlag, finite, fitting, rollouts};
+use crate::game::{self, CurvatureFlag, Setup, finite, fitting, rollouts};
 use crate::picture::Picture;
 use crate::{names, output, plot};
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "A game's rollouts")]
 pub struct GameFitFlags {
-    /// The named game that the table is of
-    #[arg(long, value_name = "GAME", conflicts_with_all = ["model", "out", "period", "observed", "predicted", "ReadFlags"])]
-    pub game: Option<String>,
-
     /// The weights to start from, in the game's order [default: its own]
-    #[arg(long, requires = "game", value_name = "A,B,…", value_delimiter = ',', value_parser = finite, allow_hyphen_values = true, action = ArgAction::Set)]
+    #[arg(long, value_name = "A,B,…", value_delimiter = ',', value_parser = finite, allow_hyphen_values = true, action = ArgAction::Set)]
     theta: Option<Vec<f64>>,
 
     /// The likelihood to maximise [default: solved]
-    #[arg(long, requires = "game")]
+    #[arg(long)]
     objective: Option<Likelihood>,
 
     /// The curvature of the policies [default: the one that suits the data]
-    #[arg(long, requires = "game")]
+    #[arg(long)]
     curvature: Option<CurvatureFlag>,
 
     /// Keep these weights at their starting values
-    #[arg(long, requires = "game", value_name = "NAME,…", value_delimiter = ',')]
+    #[arg(long, value_name = "NAME,…")]
     hold: Vec<String>,
 
     /// Stop after this many iterations
-    #[arg(long, requires = "game", value_name = "N")]
+    #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
 
     /// Climb as the paper does, by plain gradient ascent at this rate
-    #[arg(long, requires = "game", value_name = "X", value_parser = finite, allow_hyphen_values = true)]
+    #[arg(long, value_name = "X", value_parser = finite, allow_hyphen_values = true)]
     rate: Option<f64>,
 
     /// Print the fit as JSON
-    #[arg(long, requires = "game")]
+    #[arg(long)]
     json: bool,
 }
 
@@ -77,21 +72,16 @@ struct Json<'a> {
 }
 
 impl GameFitFlags {
-    pub fn run(&self, name: &str, inputs: &[PathBuf], plot: Option<&Path>) -> Result {
-        let [table] = inputs else {
-            return Err(
-                format!("--game fits one table of rollouts, but {} files were given", inputs.len()).into()
-            );
-        };
+    pub fn run(&self, mut setup: Setup, table: &Path, plot: Option<&Path>) -> Result {
         let picture = plot.map(Picture::new).transpose()?;
-        picture.iter().try_for_each(|picture| picture.file.apart_from(inputs))?;
-        let game = game::named(name, self.theta.as_deref(), self.curvature)?.game;
-        if let Some(unknown) = self.hold.iter().find(|name| !game.weight_names().contains(name)) {
-            return Err(names::unknown("weight", unknown, game.weight_names()).into());
-        }
-        let trajectories = rollouts::read(table, &game)?;
+        picture.iter().try_for_each(|picture| picture.file.apart_from([table]))?;
+        setup.game = game::adjusted(&setup.game, self.theta.as_deref(), self.curvature)?;
+        let (name, game) = (&setup.name, &setup.game);
+        let held = self.held(game.weight_names())?;
+        let trajectories = rollouts::read(table, &setup)?;
 
-        let fit = fitting::run(self.configured(Fitter::new().data(&game, &trajectories)))?;
+        let fitter = held.into_iter().fold(Fitter::new().data(game, &trajectories), Fitter::hold);
+        let fit = fitting::run(self.configured(fitter))?;
         if let Some(picture) = picture {
             let (likelihood, weights) = fitting::history(&fit);
             picture.write(&plot::progress(&format!("Fitting {name}"), &likelihood, &weights))?;
@@ -120,13 +110,26 @@ impl GameFitFlags {
         printed
     }
 
+    /// A weight's name may hold commas, so only what is no name is taken for a list.
+    fn held(&self, known: &[String]) -> Result<Vec<&str>> {
+        let is_known = |name: &str| known.iter().any(|known| known == name);
+        let lists = self
+            .hold
+            .iter()
+            .map(|given| if is_known(given) { vec![&**given] } else { given.split(',').collect() });
+        let held: Vec<_> = lists.flatten().collect();
+        match held.iter().find(|name| !is_known(name)) {
+            Some(unknown) => Err(names::unknown("weight", unknown, known).into()),
+            None => Ok(held),
+        }
+    }
+
     fn configured<'a>(&self, fitter: Fitter<'a>) -> Fitter<'a> {
         let fitter = fitter.objective(match self.objective {
             Some(Likelihood::Local) => Objective::Local,
             Some(Likelihood::Solved) => Objective::Solved,
             None => Objective::default(),
         });
-        let fitter = self.hold.iter().fold(fitter, |fitter, name| fitter.hold(name));
         let fitter = self.max_iterations.into_iter().fold(fitter, Fitter::max_iterations);
         self.rate.into_iter().fold(fitter, Fitter::gradient_ascent)
     }

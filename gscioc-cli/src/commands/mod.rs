@@ -7,6 +7,7 @@ mod fit;
 mod fit_game;
 mod fit_tracks;
 pub mod own;
+pub mod own_game;
 mod paper;
 mod predict;
 mod sample;

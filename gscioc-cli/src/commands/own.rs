@@ -35,7 +35,8 @@ struct FitArgs {
 }
 
 pub fn run(model: &dyn TrackModel) -> Result {
-    let definition = definition(model);
+    let about = format!("Fit the track model '{}' to recordings, and predict with it", model.name());
+    let definition = renamed(Command::command(), model.name()).about(about);
     match Command::from_arg_matches(&definition.clone().get_matches())? {
         Command::Tracks(args) => args.run(),
         Command::Fit(args) => args.flags.run(&args.tracks, args.plot.as_deref(), |_| model),
@@ -46,16 +47,13 @@ pub fn run(model: &dyn TrackModel) -> Result {
 }
 
 /// The commands under the name of the running program, in their examples too.
-fn definition(model: &dyn TrackModel) -> clap::Command {
+pub(super) fn renamed(commands: clap::Command, fallback: &str) -> clap::Command {
     let program = std::env::args_os().next().unwrap_or_default();
-    let name = Path::new(&program)
-        .file_stem()
-        .map_or(model.name().into(), |stem| stem.to_string_lossy())
-        .into_owned();
+    let name =
+        Path::new(&program).file_stem().map_or(fallback.into(), |stem| stem.to_string_lossy()).into_owned();
     let rename = |command: clap::Command| {
         let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
         command.after_help(examples.replace("gscioc", &name))
     };
-    let about = format!("Fit the track model '{}' to recordings, and predict with it", model.name());
-    Command::command().name(name.clone()).about(about).mut_subcommands(rename)
+    commands.name(name.clone()).mut_subcommands(rename)
 }

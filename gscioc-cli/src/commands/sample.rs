@@ -1,10 +1,10 @@
-//! `sample`: rollouts of a named game's solution.
+//! `sample`: rollouts of a game's solution.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use crate::failure::Result;
-use crate::game::{GameFlags, rollouts};
+use crate::game::{GameFlags, GameName, Setup, rollouts, text};
 use crate::output::{self, Destination};
 use crate::picture::Picture;
 use crate::progress::Progress;
@@ -13,6 +13,21 @@ use crate::progress::Progress;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  gscioc sample zebra-social --count 2000 --seed 7 --out rollouts.csv")]
 pub struct Args {
+    #[command(flatten)]
+    game: GameName,
+
+    #[command(flatten)]
+    flags: SampleFlags,
+}
+
+impl Args {
+    pub fn run(self) -> Result {
+        self.flags.run(self.game.setup()?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct SampleFlags {
     /// How many rollouts
     #[arg(long, value_name = "K", default_value = "100", allow_negative_numbers = true)]
     count: NonZeroUsize,
@@ -21,7 +36,7 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value_t = 0, allow_negative_numbers = true)]
     seed: u64,
 
-    /// The CSV file to write, or - for standard output: trajectory,step,x0,…,u0,…
+    /// The CSV file to write, or - for standard output, with a row for each trajectory and step
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
 
@@ -29,8 +44,8 @@ pub struct Args {
     game: GameFlags,
 }
 
-impl Args {
-    pub fn run(self) -> Result {
+impl SampleFlags {
+    pub fn run(self, setup: Setup) -> Result {
         let (table, picture) =
             (Destination::new(&self.out)?, self.game.plot.as_deref().map(Picture::new).transpose()?);
         table.apart_from(&self.game.plot)?;
@@ -38,18 +53,25 @@ impl Args {
             return Err("--json and --out - both write to standard output; give --out a file".into());
         }
 
-        let solved = self.game.solve()?;
+        let solved = self.game.solve(setup)?;
         let written = solved.solution().and_then(|solution| {
             let _progress = (!table.is_standard_output()).then(|| Progress::spinner("sampling"));
-            let samples = solution.sample(self.count.get(), self.seed)?;
-            table.write(|out| rollouts::write(out, solved.game(), &samples))?;
-            picture.iter().try_for_each(|picture| picture.write(&solved.figure(&samples)))
+            let (setup, samples) = (solved.setup(), solution.sample(self.count.get(), self.seed)?);
+            let contexts = setup.game.context_values(&setup.scenario)?;
+            table.write(|out| rollouts::write(out, &setup.columns, &samples, &contexts))?;
+            picture
+                .iter()
+                .try_for_each(|picture| picture.write(&solved.figure(&samples, self.game.over_time)))?;
+            Ok(setup.game.violations(&samples)?)
         });
         if self.game.json {
-            return written.and(solved.print_json());
+            let printed = solved.print_json(written.as_ref().ok());
+            return written.and(printed);
         }
-        written?;
-        let rollouts = output::count(self.count.get(), "rollout");
-        table.summarise(|out| writeln!(out, "Wrote {rollouts} to {}.", self.out.display()))
+        let (violations, rollouts) = (written?, output::count(self.count.get(), "rollout"));
+        table.summarise(|out| {
+            writeln!(out, "Wrote {rollouts} to {}.", self.out.display())?;
+            text::write_violations(out, &violations, self.count.get())
+        })
     }
 }

@@ -3,18 +3,26 @@
 use std::path::PathBuf;
 
 use clap::{ArgAction, ValueEnum};
-use gscioc_rewards::games::{self, NamedGame};
-use gscioc_runtime::{Curvature, Scenario, SolveOptions};
+use gscioc_rewards::games;
+use gscioc_runtime::{Curvature, Game, SolveOptions};
 
-use super::Solved;
+use super::{Setup, Solved};
 use crate::failure::Result;
-use crate::names;
+
+#[derive(clap::Args)]
+pub struct GameName {
+    #[arg(help = format!("One of {}", games::NAMES.join(", ")))]
+    game: String,
+}
+
+impl GameName {
+    pub fn setup(&self) -> Result<Setup> {
+        Setup::named(&self.game)
+    }
+}
 
 #[derive(clap::Args)]
 pub struct GameFlags {
-    #[arg(help = format!("One of {}", games::NAMES.join(", ")))]
-    game: String,
-
     /// The weights, in the game's order [default: its own]
     #[arg(long, value_name = "A,B,…", value_delimiter = ',', value_parser = finite, allow_hyphen_values = true, action = ArgAction::Set)]
     theta: Option<Vec<f64>>,
@@ -31,9 +39,13 @@ pub struct GameFlags {
     #[arg(long)]
     pub json: bool,
 
-    /// Draw it from above, as .png or .svg
+    /// Draw it, as .png or .svg
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+
+    /// Draw each state and action over time [default: from above, if the game has positions]
+    #[arg(long, requires = "plot")]
+    pub over_time: bool,
 
     /// Use this curvature alone [default: exact where a solution is found, else concave]
     #[arg(long, help_heading = "Solver")]
@@ -66,19 +78,22 @@ pub enum CurvatureFlag {
 
 impl GameFlags {
     /// A solve that finds no solution is no error here: it has a report and a trajectory to show.
-    pub fn solve(&self) -> Result<Solved> {
-        let named = named(&self.game, self.theta.as_deref(), self.curvature)?;
-        let start = self.start.as_ref().unwrap_or(&named.start);
-        if start.len() != named.start.len() {
-            let (given, needed, own) = (start.len(), named.start.len(), listed(&named.start));
-            return Err(format!(
-                "--start has {given} numbers, but {} needs {needed}, as in {own}",
-                self.game
-            )
-            .into());
+    pub fn solve(&self, mut setup: Setup) -> Result<Solved> {
+        setup.game = adjusted(&setup.game, self.theta.as_deref(), self.curvature)?;
+        if let Some(start) = &self.start {
+            let (name, own) = (&setup.name, setup.scenario.start());
+            if start.len() != own.len() {
+                let (given, needed, own) = (start.len(), own.len(), listed(own));
+                return Err(
+                    format!("--start has {given} numbers, but {name} needs {needed}, as in {own}").into()
+                );
+            }
+            setup.scenario = setup.scenario.starting_at(start);
         }
-        let scenario = Scenario::new(start, self.steps.unwrap_or(named.steps));
-        Solved::new(&self.game, named, &scenario, &self.options())
+        if let Some(steps) = self.steps {
+            setup.scenario = setup.scenario.with_steps(steps);
+        }
+        Solved::new(setup, &self.options())
     }
 
     fn options(&self) -> SolveOptions {
@@ -91,22 +106,15 @@ impl GameFlags {
     }
 }
 
-/// The game of a name, with other weights and one curvature if those are given.
-pub fn named(name: &str, theta: Option<&[f64]>, curvature: Option<CurvatureFlag>) -> Result<NamedGame> {
-    if !games::NAMES.contains(&name) && !name.starts_with("swap-") {
-        return Err(names::unknown("game", name, games::NAMES).into());
-    }
-    let mut named = games::by_name(name)?;
-    if let Some(theta) = theta {
-        named.game = named.game.with_weights(theta).map_err(|error| format!("--theta: {error}"))?;
-    }
-    if let Some(curvature) = curvature {
-        named.game = named.game.with_curvature(match curvature {
-            CurvatureFlag::Exact => Curvature::Exact,
-            CurvatureFlag::Concave => Curvature::Concave,
-        });
-    }
-    Ok(named)
+/// A game with other weights and one curvature, if those are given.
+pub fn adjusted(game: &Game, theta: Option<&[f64]>, curvature: Option<CurvatureFlag>) -> Result<Game> {
+    let game =
+        game.with_weights(theta.unwrap_or(game.weights())).map_err(|error| format!("--theta: {error}"))?;
+    Ok(match curvature {
+        Some(CurvatureFlag::Exact) => game.with_curvature(Curvature::Exact),
+        Some(CurvatureFlag::Concave) => game.with_curvature(Curvature::Concave),
+        None => game,
+    })
 }
 
 /// Parses one number of a flag.

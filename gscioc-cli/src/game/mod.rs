@@ -1,10 +1,17 @@
-//! What the commands on named games share: their flags, the table of rollouts, and a solution as text or a picture.
+//! What the commands on games share: their flags, the table of rollouts, and a solution as text or a picture.
 
+mod columns;
 pub mod fitting;
 mod flags;
 pub mod rollouts;
 pub mod routes;
+mod setup;
+mod signals;
 mod solved;
+pub mod text;
 
-pub use flags::{CurvatureFlag, GameFlags, finite, named};
+pub use columns::Columns;
+pub use flags::{CurvatureFlag, GameFlags, GameName, adjusted, finite};
+pub use routes::Marker;
+pub use setup::Setup;
 pub use solved::Solved;

@@ -1,47 +1,61 @@
-//! The table that `sample` writes and `fit --game` reads: `trajectory,step,x0,…,u0,…`.
+//! The table that `sample` writes and `fit` reads: the trajectory, the step, and the game's [`Columns`].
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::Path;
 
-use gscioc_runtime::{Game, Trajectory};
+use gscioc_runtime::{Context, Trajectory};
 use gscioc_tracks::NumberTable;
 
+use super::{Columns, Setup};
 use crate::failure::Result;
 use crate::output;
 
-/// The names of the state's numbers, and then of the action's.
-pub fn columns(game: &Game) -> Vec<String> {
-    let numbered = |letter: char, count: usize| (0..count).map(move |index| format!("{letter}{index}"));
-    numbered('x', game.state_size()).chain(numbered('u', game.action_size())).collect()
-}
-
-/// Every number is written with the digits that read back as exactly itself.
-pub fn write(out: &mut dyn Write, game: &Game, rollouts: &[Trajectory]) -> io::Result<()> {
-    writeln!(out, "trajectory,step,{}", columns(game).join(","))?;
-    let no_action = ",".repeat(game.action_size());
+/// Every number is written with the digits that read back as exactly itself. `contexts` has a row for each step.
+pub fn write(
+    out: &mut dyn Write,
+    columns: &Columns,
+    rollouts: &[Trajectory],
+    contexts: &[Vec<f64>],
+) -> io::Result<()> {
+    writeln!(out, "{}", header(columns))?;
     for (index, rollout) in rollouts.iter().enumerate() {
         for (step, state) in rollout.states().iter().enumerate() {
             let action = rollout.actions().get(step);
             write!(out, "{index},{step}")?;
-            state
-                .iter()
-                .chain(action.unwrap_or_default())
+            let numbers = state.iter().chain(action.unwrap_or_default());
+            numbers
+                .chain(contexts.get(step).into_iter().flatten())
                 .try_for_each(|number| write!(out, ",{number:?}"))?;
-            writeln!(out, "{}", if action.is_some() { "" } else { &no_action })?;
+            let empty = if action.is_some() { 0 } else { columns.headers.len() - state.len() };
+            writeln!(out, "{:,<empty$}", "")?;
         }
     }
     Ok(())
 }
 
+fn header(columns: &Columns) -> String {
+    let cells: Vec<_> = columns.headers.iter().map(|header| output::csv_text(header)).collect();
+    format!("trajectory,step,{}", cells.join(","))
+}
+
 /// Rows and columns may come in any order, and trajectories may differ in length.
-pub fn read(path: &Path, game: &Game) -> Result<Vec<Trajectory>> {
-    let (file, columns) = (path.display(), columns(game));
-    let header = format!("trajectory,step,{}", columns.join(","));
-    let table = NumberTable::read(path, "trajectory", is_wanted)
+pub fn read(path: &Path, setup: &Setup) -> Result<Vec<Trajectory>> {
+    let (file, header) = (path.display(), header(&setup.columns));
+    let table = NumberTable::read(path, "trajectory", &|name| name == "step" || setup.columns.could_be(name))
         .map_err(|error| format!("{error}. This game's table is as `sample` writes it: {header}"))?;
-    let order = column_order(&table.names, &columns)
-        .map_err(|problem| format!("{file}: {problem}. Check --game: this one's columns are {header}"))?;
+    let layout = Layout::new(&table.names, setup).map_err(|problem| {
+        let advice = if setup.columns.is_numbered() { "Check --game: this one's" } else { "This game's" };
+        format!("{file}: {problem}. {advice} columns are {header}")
+    })?;
+    for (header, source) in setup.columns.headers.iter().zip(&layout.sources) {
+        if let Source::Steady(value) = source {
+            output::warn(format_args!(
+                "{file}: there is no column {header}, so that context is taken as {value}"
+            ));
+        }
+    }
     if !table.other_names.is_empty() {
         output::warn(format_args!("{file}: these columns are not used: {}", table.other_names.join(", ")));
     }
@@ -56,8 +70,11 @@ pub fn read(path: &Path, game: &Game) -> Result<Vec<Trajectory>> {
     // Sorted as numbers are, so that the fit sums them in one order however the rows came.
     let mut runs: BTreeMap<(usize, String), Vec<Row>> = BTreeMap::new();
     for row in table.rows {
-        let mut numbers = order.iter().map(|&column| row.numbers[column]);
-        let step = numbers.next().flatten().filter(|step| step.fract() == 0.0 && step.abs() < 1e15);
+        let numbers = layout.sources.iter().map(|source| match *source {
+            Source::Column(column) => row.numbers[column],
+            Source::Steady(value) => Some(value),
+        });
+        let step = row.numbers[layout.step].filter(|step| step.fract() == 0.0 && step.abs() < 1e15);
         let step =
             step.ok_or_else(|| at_line(Problem::new(row.line, "the step is not a whole number")))? as i64;
         let rows = runs.entry((row.label.len(), row.label)).or_default();
@@ -72,7 +89,7 @@ pub fn read(path: &Path, game: &Game) -> Result<Vec<Trajectory>> {
         repeats += rows.len();
         rows.dedup_by(|row, kept| (row.step, &row.numbers) == (kept.step, &kept.numbers));
         repeats -= rows.len();
-        trajectory(&rows, &columns, game.state_size()).map_err(at_line)
+        trajectory(&rows, setup, &layout.contexts).map_err(at_line)
     });
     let trajectories = trajectories.collect::<std::result::Result<_, _>>()?;
     if repeats > 0 {
@@ -84,7 +101,7 @@ pub fn read(path: &Path, game: &Game) -> Result<Vec<Trajectory>> {
 struct Row {
     line: u64,
     step: i64,
-    /// The state, and then the action.
+    /// One for each of the game's columns.
     numbers: Vec<Option<f64>>,
 }
 
@@ -99,23 +116,57 @@ impl Problem {
     }
 }
 
-fn is_wanted(name: &str) -> bool {
-    name == "step" || name.strip_prefix(['x', 'u']).is_some_and(|index| index.parse::<u16>().is_ok())
+/// Where a table has the game's numbers.
+struct Layout {
+    step: usize,
+    /// One for each of the game's columns.
+    sources: Vec<Source>,
+    contexts: Vec<Context<1>>,
 }
 
-/// Where the step and each of `columns` stand among `found`.
-fn column_order(found: &[String], columns: &[String]) -> std::result::Result<Vec<usize>, String> {
-    if let Some(extra) = found.iter().find(|name| *name != "step" && !columns.contains(name)) {
-        return Err(format!("the game has no number {extra}"));
+enum Source {
+    Column(usize),
+    /// A context that the table lacks.
+    Steady(f64),
+}
+
+impl Layout {
+    fn new(found: &[String], Setup { game, scenario, columns, .. }: &Setup) -> Result<Self> {
+        let mut places = vec![None; columns.headers.len()];
+        for (place, name) in found.iter().enumerate().filter(|(_, name)| *name != "step") {
+            let column = columns.find(name).ok_or_else(|| format!("the game has no number {name}"))?;
+            if places[column].replace(place).is_some() {
+                return Err(format!("two columns are named {}", columns.headers[column]).into());
+            }
+        }
+        let step = found.iter().position(|name| name == "step").ok_or("there is no column step")?;
+        let (usual, first_context) = (game.context_values(scenario)?, game.state_size() + game.action_size());
+        let source =
+            |(column, place): (usize, Option<usize>)| match (place, column.checked_sub(first_context)) {
+                (Some(place), _) => Ok(Source::Column(place)),
+                // Values that change with the step belong to the scenario's own start in time, which recordings need not share.
+                (None, Some(context)) if usual.iter().all(|row| row[context] == usual[0][context]) => {
+                    Ok(Source::Steady(usual[0][context]))
+                }
+                (None, _) => Err(format!("there is no column {}", columns.headers[column]).into()),
+            };
+        let contexts = game.context_names().into_iter().map(|name| Ok(game.context_named(&name)?));
+        Ok(Self {
+            step,
+            sources: places.into_iter().enumerate().map(source).collect::<Result<_>>()?,
+            contexts: contexts.collect::<Result<_>>()?,
+        })
     }
-    let needed = ["step"].into_iter().chain(columns.iter().map(String::as_str));
-    needed
-        .map(|name| found.iter().position(|found| found == name).ok_or(format!("there is no column {name}")))
-        .collect()
 }
 
 /// From the rows of one trajectory, sorted by step.
-fn trajectory(rows: &[Row], columns: &[String], states: usize) -> std::result::Result<Trajectory, Problem> {
+fn trajectory(
+    rows: &[Row],
+    setup: &Setup,
+    contexts: &[Context<1>],
+) -> std::result::Result<Trajectory, Problem> {
+    let (columns, states) = (&setup.columns.headers, setup.game.state_size());
+    let actions = states..states + setup.game.action_size();
     if let Some([before, row]) = rows.windows(2).find(|pair| pair[1].step != pair[0].step + 1) {
         let message = if row.step == before.step {
             format!(
@@ -133,19 +184,22 @@ fn trajectory(rows: &[Row], columns: &[String], states: usize) -> std::result::R
         return Err(Problem::new(row.line, message));
     }
     let (acting, last) = (&rows[..rows.len() - 1], &rows[rows.len() - 1]);
-    if last.numbers[states..].iter().any(Option::is_some) {
+    if last.numbers[actions.clone()].iter().any(Option::is_some) {
         let message = "the last row of a trajectory has a state and no action, but this one has an action. \
                        Is the file cut short?";
         return Err(Problem::new(last.line, message));
     }
-    let filled =
-        |rows: &[Row], range: std::ops::Range<usize>| -> std::result::Result<Vec<Vec<f64>>, Problem> {
-            let number = |row: &Row, column: usize| {
-                row.numbers[column]
-                    .ok_or_else(|| Problem::new(row.line, format!("{} has no value", columns[column])))
-            };
-            rows.iter().map(|row| range.clone().map(|column| number(row, column)).collect()).collect()
+    let filled = |rows: &[Row], range: Range<usize>| -> std::result::Result<Vec<Vec<f64>>, Problem> {
+        let number = |row: &Row, column: usize| {
+            row.numbers[column]
+                .ok_or_else(|| Problem::new(row.line, format!("{} has no value", columns[column])))
         };
-    Trajectory::new(filled(rows, 0..states)?, filled(acting, states..columns.len())?)
-        .map_err(|error| Problem::new(last.line, error))
+        rows.iter().map(|row| range.clone().map(|column| number(row, column)).collect()).collect()
+    };
+    let mut trajectory = Trajectory::new(filled(rows, 0..states)?, filled(acting, actions.clone())?)
+        .map_err(|error| Problem::new(last.line, error))?;
+    for (&context, column) in contexts.iter().zip(actions.end..) {
+        trajectory = trajectory.with_each_step(context, filled(acting, column..column + 1)?.concat());
+    }
+    Ok(trajectory)
 }

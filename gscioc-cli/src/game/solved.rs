@@ -2,58 +2,82 @@
 
 use std::io::{self, Write};
 
-use gscioc_rewards::games::NamedGame;
 use gscioc_runtime::nalgebra::DMatrix;
 use gscioc_runtime::{
-    Curvature, Error, Game, Report, Scenario, Solution, SolveOptions, Stop, Trajectory, Unsolved,
+    Curvature, Error, Report, Solution, SolveOptions, Stop, Trajectory, Unsolved, Violations,
 };
 use serde::Serialize;
 
-use super::{rollouts, routes};
+use super::{Setup, routes, signals, text};
 use crate::failure::Result;
 use crate::output;
 use crate::plot::{self, Figure};
 use crate::progress::Progress;
 
+/// More rollouts than this would hide the mean.
+const MOST_SAMPLES: usize = 30;
+
+/// More panels than this could not be read.
+const MOST_SIGNALS: usize = 60;
+
 pub struct Solved {
-    name: String,
-    named: NamedGame,
+    setup: Setup,
     outcome: std::result::Result<Solution, Box<Unsolved>>,
 }
 
 /// Without a solution, the policy is that around the best trajectory, if there is one.
 #[derive(Serialize)]
-struct Json {
+struct Json<'a> {
     converged: bool,
     iterations: usize,
     residual: f64,
     regret: f64,
     curvature: String,
     report: String,
+    infeasible: &'a [String],
+    slacks: Vec<SlackJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    violations: Option<ViolationsJson<'a>>,
+    state_names: &'a [String],
+    action_names: &'a [String],
     states: Vec<Vec<f64>>,
     actions: Vec<Vec<f64>>,
     gain: Option<Vec<Vec<Vec<f64>>>>,
     precision: Option<Vec<Vec<Vec<f64>>>>,
 }
 
+#[derive(Serialize)]
+struct SlackJson<'a> {
+    constraint: &'a str,
+    least: f64,
+    step: usize,
+}
+
+#[derive(Serialize)]
+struct ViolationsJson<'a> {
+    any: usize,
+    by_constraint: Vec<CountJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct CountJson<'a> {
+    constraint: &'a str,
+    count: usize,
+}
+
 impl Solved {
-    pub(super) fn new(
-        name: &str,
-        named: NamedGame,
-        scenario: &Scenario,
-        options: &SolveOptions,
-    ) -> Result<Self> {
+    pub(super) fn new(setup: Setup, options: &SolveOptions) -> Result<Self> {
         let _progress = Progress::spinner("solving");
-        let outcome = match named.game.solve_with(scenario, options) {
+        let outcome = match setup.game.solve_with(&setup.scenario, options) {
             Ok(solution) => Ok(solution),
             Err(Error::Unsolved(unsolved)) => Err(unsolved),
             Err(error) => return Err(error.into()),
         };
-        Ok(Self { name: name.to_owned(), named, outcome })
+        Ok(Self { setup, outcome })
     }
 
-    pub fn game(&self) -> &Game {
-        &self.named.game
+    pub fn setup(&self) -> &Setup {
+        &self.setup
     }
 
     /// The solution, or the report with what to change.
@@ -61,8 +85,11 @@ impl Solved {
         self.outcome.as_ref().map_err(|unsolved| {
             let advice = match unsolved.report.stop {
                 Stop::IterationLimit => "Allow more iterations, or try another --start",
+                Stop::Infeasible { .. } => "--start and --steps set the start and the horizon",
                 Stop::Rounding => "Give a larger --tolerance",
-                _ if self.game().curvature() == Some(Curvature::Exact) => "Try it without --curvature exact",
+                _ if self.setup.game.curvature() == Some(Curvature::Exact) => {
+                    "Try it without --curvature exact"
+                }
                 _ => "Try other weights with --theta, or another --start",
             };
             format!("{}. {advice}", unsolved.report).into()
@@ -73,12 +100,13 @@ impl Solved {
         output::print(|out| self.write_text(out))
     }
 
-    pub fn print_json(&self) -> Result {
+    /// With the `violations` of any rollouts.
+    pub fn print_json(&self, violations: Option<&Violations>) -> Result {
         let (report, trajectory) = self.end();
         let (gain, precision) = match &self.outcome {
             Ok(solution) => Some((nested(solution.gains()), nested(solution.precisions()))),
             Err(_) => self
-                .named
+                .setup
                 .game
                 .with_curvature(report.curvature)
                 .policy(trajectory)
@@ -93,6 +121,26 @@ impl Solved {
             regret: report.regret,
             curvature: report.curvature.to_string(),
             report: report.to_string(),
+            infeasible: if let Stop::Infeasible { constraints, .. } = &report.stop {
+                constraints
+            } else {
+                &[]
+            },
+            slacks: (report.slacks.iter())
+                .map(|slack| SlackJson {
+                    constraint: &slack.constraint,
+                    least: slack.least,
+                    step: slack.step,
+                })
+                .collect(),
+            violations: violations.map(|Violations { any, by_constraint, .. }| ViolationsJson {
+                any: *any,
+                by_constraint: (by_constraint.iter())
+                    .map(|(constraint, count)| CountJson { constraint, count: *count })
+                    .collect(),
+            }),
+            state_names: self.setup.game.state_names(),
+            action_names: self.setup.game.action_names(),
             states: trajectory.states().to_vec(),
             actions: trajectory.actions().to_vec(),
             gain,
@@ -100,14 +148,32 @@ impl Solved {
         })
     }
 
-    pub fn figure(&self, samples: &[Trajectory]) -> Figure {
-        match &self.outcome {
-            Ok(solution) => plot::solution(&self.name, &routes::solved(&self.named, solution, samples)),
-            Err(unsolved) => {
-                let title = format!("{}: no solution; the best trajectory found", self.name);
-                plot::solution(&title, &routes::of(&self.named, &unsolved.trajectory))
-            }
+    /// From above, unless it is asked for `over_time` or has no positions.
+    pub fn figure(&self, samples: &[Trajectory], over_time: bool) -> Figure {
+        let Setup { name, game, markers, axes, .. } = &self.setup;
+        let samples = &samples[..samples.len().min(MOST_SAMPLES)];
+        let title = match self.outcome {
+            Ok(_) => name.clone(),
+            Err(_) => format!("{name}: no solution; the best trajectory found"),
+        };
+        if !over_time && !markers.is_empty() {
+            let routes = match &self.outcome {
+                Ok(solution) => routes::solved(markers, solution, samples),
+                Err(unsolved) => routes::of(markers, &unsolved.trajectory),
+            };
+            return plot::solution(&title, *axes, &routes);
         }
+        let mut signals = match &self.outcome {
+            Ok(solution) => signals::solved(game, solution, samples),
+            Err(unsolved) => signals::of(game, &unsolved.trajectory),
+        };
+        if signals.len() > MOST_SIGNALS {
+            let all = signals.len();
+            output::warn(format_args!("only the first {MOST_SIGNALS} of {all} states and actions are drawn"));
+            signals.truncate(MOST_SIGNALS);
+        }
+        let agents: Vec<_> = game.agents().iter().map(|agent| agent.name.as_str()).collect();
+        plot::signals(&title, &agents, &signals)
     }
 
     fn end(&self) -> (&Report, &Trajectory) {
@@ -118,36 +184,12 @@ impl Solved {
     }
 
     fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let (game, (report, trajectory)) = (&self.named.game, self.end());
-        writeln!(out, "{}: {report}", self.name)?;
-        let weights = game.weight_names().iter().zip(game.weights());
-        writeln!(
-            out,
-            "weights: {}",
-            weights.map(|(name, weight)| format!("{name} {weight:?}")).collect::<Vec<_>>().join(", ")
-        )?;
-        let columns = rollouts::columns(game);
-        let (states, actions) = columns.split_at(game.state_size());
-        for agent in game.agents() {
-            let (state, action) =
-                (states[agent.states.clone()].join(" "), actions[agent.actions.clone()].join(" "));
-            writeln!(out, "{}: state {state}, action {action}", agent.name)?;
-        }
-
+        let (report, trajectory) = self.end();
+        writeln!(out, "{}: {report}", self.setup.name)?;
+        text::write_game(out, &self.setup)?;
         writeln!(out, "\nThe {} trajectory:", if report.converged() { "mean" } else { "best" })?;
-        write!(out, "step")?;
-        columns.iter().try_for_each(|name| write!(out, " {name:>8}"))?;
-        for (step, state) in trajectory.states().iter().enumerate() {
-            write!(out, "\n{step:4}")?;
-            for number in state.iter().chain(trajectory.actions().get(step).unwrap_or_default()) {
-                match number.abs() {
-                    ..5e-4 => write!(out, " {:8.3}", 0.0)?,
-                    ..1e9 => write!(out, " {number:8.3}")?,
-                    _ => write!(out, " {number:8.1e}")?,
-                }
-            }
-        }
-        writeln!(out)
+        text::write_trajectory(out, &self.setup, trajectory)?;
+        text::write_slacks(out, &report.slacks)
     }
 }
 

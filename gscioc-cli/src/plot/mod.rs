@@ -8,6 +8,7 @@ mod draw;
 pub mod paper;
 mod predictions;
 mod progress;
+mod signals;
 mod solution;
 mod spread;
 mod tracks;
@@ -17,6 +18,7 @@ pub use demo::demo;
 pub use draw::{Figure, Format};
 pub use predictions::{Forecast, predictions};
 pub use progress::{Series, progress};
+pub use signals::{Signal, signals};
 pub use solution::{Route, solution};
 pub use tracks::{Track, tracks};
 

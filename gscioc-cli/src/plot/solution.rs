@@ -14,8 +14,8 @@ pub struct Route {
 }
 
 /// A game's solution from above, with its uncertainty.
-pub fn solution(title: &str, routes: &[Route]) -> Figure {
-    let mut figure = Figure::new([panel(title, routes).shaped_to_fit()]);
+pub fn solution(title: &str, axes: [&str; 2], routes: &[Route]) -> Figure {
+    let mut figure = Figure::new([panel(title, routes).labelled(axes).shaped_to_fit().stretched_if_thin()]);
     explain(&mut figure, routes);
     figure
 }

@@ -9,6 +9,8 @@ use super::{Covariance, Point};
 pub(super) const REGIONS: &str = "90% region";
 
 const PROBABILITY: f64 = 0.9;
+/// A Gaussian number is within this many deviations of its mean with that probability.
+const DEVIATIONS: f64 = 1.644_853_626_951_472;
 const OPACITY: f64 = 0.1;
 
 /// Shades where each of about `count` steps of a path may be, evenly spaced back from the last.
@@ -25,6 +27,15 @@ pub(super) fn regions(
         panel.draw(colour.faint(), outline.clone());
         panel.draw(colour.fill(OPACITY), outline);
     }
+}
+
+/// Shades where one number may be at each step.
+pub(super) fn band(panel: &mut Panel, colour: Colour, mean: &[f64], deviations: &[f64]) {
+    let edge = |sign: f64| {
+        let steps = mean.iter().zip(deviations).enumerate();
+        steps.map(move |(step, (mean, deviation))| [step as f64, mean + sign * DEVIATIONS * deviation])
+    };
+    panel.draw(colour.fill(1.5 * OPACITY), edge(1.0).chain(edge(-1.0).rev()));
 }
 
 /// The swatch that goes with [`REGIONS`].

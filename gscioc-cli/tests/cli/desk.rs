@@ -1,6 +1,6 @@
 //! A folder in which to run commands, and recordings to run them on.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::LazyLock;
 
@@ -20,7 +20,17 @@ impl Desk {
         Self::with_program(env!("CARGO_BIN_EXE_gscioc").into())
     }
 
-    pub fn with_program(program: PathBuf) -> Self {
+    pub fn with_example(name: &str) -> Self {
+        let name = format!("examples/{name}{}", std::env::consts::EXE_SUFFIX);
+        let program = Path::new(env!("CARGO_BIN_EXE_gscioc")).with_file_name(name);
+        assert!(
+            program.is_file(),
+            "`cargo test` builds the example, unless a target is chosen: `cargo build --examples` first"
+        );
+        Self::with_program(program)
+    }
+
+    fn with_program(program: PathBuf) -> Self {
         Desk { folder: tempfile::tempdir().unwrap(), program }
     }
 

@@ -1,8 +1,10 @@
 //! The binary, run as a user runs it.
 
+mod constraints;
 mod desk;
 mod fitting_games;
 mod manners;
+mod own_game;
 mod own_model;
 mod predicting;
 mod solving;

@@ -1,18 +1,10 @@
 //! The example of a user's own model.
 
-use std::path::Path;
-
 use crate::desk::{Desk, hall, rows};
 
 #[test]
 fn an_own_model_gets_every_track_command() {
-    let name = format!("examples/own_model{}", std::env::consts::EXE_SUFFIX);
-    let program = Path::new(env!("CARGO_BIN_EXE_gscioc")).with_file_name(name);
-    assert!(
-        program.is_file(),
-        "`cargo test` builds the example, unless a target is chosen: `cargo build --examples` first"
-    );
-    let desk = Desk::with_program(program).with("hall.txt", hall());
+    let desk = Desk::with_example("own_model").with("hall.txt", hall());
 
     assert!(desk.succeeds("tracks hall.txt").contains("ETH/UCY"));
     let summary = desk.succeeds("fit hall.txt --out shy.json");

@@ -8,7 +8,7 @@ use gscioc_rewards::paper::{self, Results, Size, Timing};
 
 use self::account::Account;
 use crate::failure::Result;
-use crate::game::routes;
+use crate::game::{Marker, routes};
 use crate::output;
 use crate::picture::Picture;
 use crate::plot::{Format, paper as figures};
@@ -56,9 +56,9 @@ impl Args {
 
 fn draw(Results { group, zebra, .. }: &Results, folder: &Path) -> Result<usize> {
     let all = [
-        ("group", figures::group(&routes::solved(&group.named, &group.solution, &[]))),
+        ("group", figures::group(&routes::solved(&Marker::of_agents(&group.named), &group.solution, &[]))),
         ("group-actions", figures::actions(&group.gs_cioc_actions, &group.m_cioc_actions)),
-        ("zebra", figures::zebra(&routes::solved(&zebra.named, &zebra.solution, &[]))),
+        ("zebra", figures::zebra(&routes::solved(&Marker::of_agents(&zebra.named), &zebra.solution, &[]))),
         ("zebra-social", figures::courtesy(&zebra.selfish, &zebra.social)),
         ("grid-selfish", figures::against_grid("selfish", &zebra.selfish, &zebra.selfish_on_grid)),
         ("grid-social", figures::against_grid("social", &zebra.social, &zebra.social_on_grid)),

@@ -1,20 +1,34 @@
-use super::canvas::Canvas;
+use super::canvas::{Anchor, Canvas, shortened};
 use super::legend::Legend;
 use super::panel::{ABOVE, BELOW, Panel};
-use super::{Format, Pen};
+use super::{Colour, Format, Pen};
 
 /// Room to the right of a panel, for half of its last tick label.
 const BESIDE: f64 = 28.0;
 
-/// Panels side by side, over one legend.
+const TITLE_SIZE: u32 = 16;
+const TITLE_ROOM: f64 = 30.0;
+
+/// Panels side by side, in one row or several, over one legend.
 pub struct Figure {
+    title: Option<String>,
     panels: Vec<Panel>,
+    columns: usize,
     legend: Legend,
 }
 
 impl Figure {
     pub(in crate::plot) fn new(panels: impl IntoIterator<Item = Panel>) -> Self {
-        Self { panels: panels.into_iter().collect(), legend: Legend::default() }
+        let panels: Vec<_> = panels.into_iter().collect();
+        Self { title: None, columns: panels.len().max(1), panels, legend: Legend::default() }
+    }
+
+    pub(in crate::plot) fn in_rows(
+        title: &str,
+        panels: impl IntoIterator<Item = Panel>,
+        columns: usize,
+    ) -> Self {
+        Self { title: Some(title.to_owned()), columns: columns.max(1), ..Self::new(panels) }
     }
 
     /// Adds an entry to the legend, with `pens` drawn over each other.
@@ -26,15 +40,25 @@ impl Figure {
     pub fn render(&self, format: Format) -> Vec<u8> {
         let mut width = 0.0;
         let mut lefts = Vec::new();
-        for panel in &self.panels {
-            let left = width + panel.left_margin();
+        for column in 0..self.columns {
+            let panels = || self.panels.iter().skip(column).step_by(self.columns);
+            let left = width + panels().map(Panel::left_margin).fold(0.0, f64::max);
             lefts.push(left);
-            width = left + panel.size()[0] + BESIDE;
+            width = left + panels().map(|panel| panel.size()[0]).fold(0.0, f64::max) + BESIDE;
         }
-        let bottom = ABOVE + self.panels.iter().map(|panel| panel.size()[1]).fold(0.0, f64::max) + BELOW;
-        let mut canvas = Canvas::new(width.max(1.0), bottom + self.legend.height(width) + 8.0, format);
-        for (panel, left) in self.panels.iter().zip(lefts) {
-            panel.paint(&mut canvas, [left, ABOVE]);
+        let top = if self.title.is_some() { TITLE_ROOM } else { 0.0 };
+        let row = ABOVE + self.panels.iter().map(|panel| panel.size()[1]).fold(0.0, f64::max) + BELOW;
+        let bottom = top + row * self.panels.len().div_ceil(self.columns) as f64;
+        let mut canvas = Canvas::new(width, bottom + self.legend.height(width) + 8.0, format);
+        if let Some(title) = &self.title {
+            let title = shortened(title, TITLE_SIZE, width - lefts[0]);
+            canvas.text([lefts[0], top - 6.0], &title, TITLE_SIZE, Anchor::Start, Colour::INK);
+        }
+        for (index, panel) in self.panels.iter().enumerate() {
+            panel.paint(
+                &mut canvas,
+                [lefts[index % self.columns], top + row * (index / self.columns) as f64 + ABOVE],
+            );
         }
         self.legend.paint(&mut canvas, bottom, width);
         canvas.finish()

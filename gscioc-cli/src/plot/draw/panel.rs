@@ -9,6 +9,9 @@ const LABEL_SIZE: u32 = 13;
 const TICK_SIZE: u32 = 11;
 const TICK_LENGTH: f64 = 4.0;
 
+/// A scene narrower than this share of its length cannot be read at one scale.
+const THIN: f64 = 0.1;
+
 /// Room for the title.
 pub(super) const ABOVE: f64 = 34.0;
 /// Room for the x axis.
@@ -46,6 +49,10 @@ impl Panel {
         Self { equal_aspect: true, ..Self::chart(title, ("x (m)", Scale::Linear), ("y (m)", Scale::Linear)) }
     }
 
+    pub fn labelled(self, axes: [&str; 2]) -> Self {
+        Self { axis_labels: axes.map(str::to_owned), ..self }
+    }
+
     /// Sets the size in pixels of the area between the axes.
     pub fn sized(self, width: f64, height: f64) -> Self {
         Self { size: [width, height], ..self }
@@ -57,6 +64,16 @@ impl Panel {
         let shape = (y.span() / x.span()).clamp(0.4, 1.3);
         let width = (640.0 / shape).min(760.0).round();
         self.sized(width, (width * shape).round())
+    }
+
+    /// Gives up the one scale, and says so, if it would squeeze what has been drawn into a line, as on a long road.
+    pub fn stretched_if_thin(mut self) -> Self {
+        let spans = self.data_axes().map(Axis::span);
+        if let Some(thin) = (0..2).find(|&axis| spans[axis] < THIN * spans[1 - axis]) {
+            self.axis_labels[thin].push_str(", stretched");
+            self.equal_aspect = false;
+        }
+        self
     }
 
     pub fn draw(&mut self, pen: Pen, points: impl IntoIterator<Item = Point>) {
@@ -84,7 +101,7 @@ impl Panel {
     /// Room for the y axis.
     pub(super) fn left_margin(&self) -> f64 {
         let [_, y] = self.axes();
-        34.0 + widest(&self.y_ticks(y))
+        widest(&self.y_ticks(y)) + if self.axis_labels[1].is_empty() { 14.0 } else { 34.0 }
     }
 
     /// Draws the panel with the area between its axes at `[left, top]`.

@@ -30,7 +30,7 @@ pub struct NumberRow {
     pub numbers: Vec<Option<f64>>,
 }
 
-type Wanted = fn(&str) -> bool;
+type Wanted<'a> = &'a dyn Fn(&str) -> bool;
 
 impl NumberTable {
     /// Reads the column named `label`, and those whose names are `wanted`.

@@ -1,0 +1,36 @@
+//! What the commands need of a game, be it a named one or a user's.
+
+use gscioc_rewards::games;
+use gscioc_runtime::{Game, Scenario};
+
+use super::{Columns, Marker};
+use crate::failure::Result;
+use crate::names;
+
+pub struct Setup {
+    pub name: String,
+    pub game: Game,
+    pub scenario: Scenario,
+    pub columns: Columns,
+    /// What is seen from above. It may be nothing.
+    pub markers: Vec<Marker>,
+    /// The labels of that view.
+    pub axes: [&'static str; 2],
+}
+
+impl Setup {
+    pub fn named(name: &str) -> Result<Self> {
+        if !games::NAMES.contains(&name) && !name.starts_with("swap-") {
+            return Err(names::unknown("game", name, games::NAMES).into());
+        }
+        let named = games::by_name(name)?;
+        Ok(Self {
+            name: name.to_owned(),
+            scenario: Scenario::new(&named.start, named.steps),
+            columns: Columns::numbered(&named.game),
+            markers: Marker::of_agents(&named),
+            axes: ["x (m)", "y (m)"],
+            game: named.game,
+        })
+    }
+}
