@@ -5,6 +5,7 @@ const TOLERANCE: f64 = 1e-9;
 
 /// Responses that circle each other are damped when this many sweeps bring no gain.
 const PATIENCE: usize = 10;
+const LEAST_RATE: f64 = 1.0 / 64.0;
 
 pub(super) const MOST_SWEEPS: usize = 5000;
 
@@ -49,11 +50,16 @@ impl Equilibrium {
             let uniform = 1.0 / policy.len() as f64;
             policy.fill(uniform);
         }
-        self.settle_again(payoffs)
+        self.sweep(payoffs, LEAST_RATE)
     }
 
-    /// The same from the policies found last.
+    /// The same from the policies found last, for a larger penalty. A boundary between agents who share a constraint
+    /// drifts slowly, which looks like circling, so damping comes second.
     pub fn settle_again(&mut self, payoffs: &[f64]) -> bool {
+        self.sweep(payoffs, 1.0) || self.sweep(payoffs, LEAST_RATE)
+    }
+
+    fn sweep(&mut self, payoffs: &[f64], least_rate: f64) -> bool {
         let rows = payoffs.chunks(payoffs.len() / self.policies.len());
         let (mut rate, mut earlier_change) = (1.0, f64::INFINITY);
         for sweep in 1..=MOST_SWEEPS {
@@ -64,7 +70,7 @@ impl Equilibrium {
             }
             if sweep % PATIENCE == 0 {
                 if (change - earlier_change).abs() < 0.01 * change || change > earlier_change {
-                    rate = f64::max(0.5 * rate, 1.0 / 64.0);
+                    rate = f64::max(0.5 * rate, least_rate);
                 }
                 earlier_change = change;
             }

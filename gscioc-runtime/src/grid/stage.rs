@@ -127,7 +127,8 @@ impl<'a> Stage<'a> {
             values if !values.iter().all(|value| value.is_finite()) => Err(undefined(&"the values overflow")),
             values if settled => Ok(values),
             _ => Err(undefined(&format_args!(
-                "the agents' policies have not settled after {MOST_SWEEPS} sweeps"
+                "the agents' policies have not settled after {MOST_SWEEPS} sweeps{}",
+                if game.has_constraints() { "; try a smaller penalty" } else { "" }
             ))),
         }
     }

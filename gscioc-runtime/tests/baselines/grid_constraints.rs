@@ -146,3 +146,23 @@ fn constraints_that_cannot_be_met_are_named() {
     assert_fails(from(5.0), "at step 0 on the grid, the constraint `ann.at < 1` cannot be met");
     assert_eq!(from(2.0).unwrap().violations()[1].1, 0.0);
 }
+
+#[test]
+fn agents_who_pass_each_other_in_noise_settle_on_a_boundary() {
+    #[constraint]
+    fn apart(#[state] me: f64, #[state] you: f64) -> f64 {
+        (me - you).abs() - 0.5
+    }
+    let mut game = Game::builder();
+    let (ann, bob) = (game.agent("ann", slide::with()), game.agent("bob", slide::with()));
+    for (agent, goal) in [(ann, 2.0), (bob, -1.0)] {
+        game.reward(agent, near::on(agent.at, goal, 0.3));
+        game.reward(agent, effort::on(agent.push, 2.0));
+    }
+    game.constrain_all(apart::on(ann.at, bob.at));
+    game.noise(ann.at, 0.1);
+    let grid = Grid::new().state(-3.0..=3.0, 0.25).state(-3.0..=3.0, 0.25).noise_nodes(3);
+    let grid = grid.action(-2.0..=2.0, 0.25).action(-2.0..=2.0, 0.25);
+    let solution = game.build().unwrap().solve_on_grid(&Scenario::new(&[-1.0, 1.0], 3), &grid).unwrap();
+    assert!(solution.violations()[0].1 < 1e-3, "{:?}", solution.violations());
+}
