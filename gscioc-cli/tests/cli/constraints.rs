@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::desk::{Desk, rows};
+use crate::fitting_games::assert_recovers;
 use crate::solving::{json, numbers};
 
 /// The entry of a constraint in a list.
@@ -25,10 +26,7 @@ fn riders_without_a_state_are_described_drawn_and_fitted() {
         [">heading<", ">pedal<", ">shared state<"].iter().all(|text| desk.read("time.svg").contains(text))
     );
     let fit = json(&desk.succeeds("fit rides.csv --game tandem --theta 1,1,1,1 --json"));
-    let (theta, errors) = (numbers(&fit["theta"]), numbers(&fit["standard_error"]));
-    for (index, truth) in [2.0, 0.3, 1.0, 2.0].into_iter().enumerate() {
-        assert!((theta[index] - truth).abs() < 3.0 * errors[index], "{fit}");
-    }
+    assert_recovers(&fit, &[2.0, 0.3, 1.0, 2.0]);
 }
 
 #[test]
@@ -79,4 +77,13 @@ fn rollouts_that_break_a_constraint_are_counted() {
     let summary = desk.run("sample merge --out -").err;
     assert!(summary.contains(&format!("break a constraint: {} of 100:", violations["any"])), "{summary}");
     assert!(summary.contains(&format!(" {off_road}  leader.at[1] < 1\n")) && !summary.contains("throttle"));
+}
+
+#[test]
+fn cars_are_fitted_though_some_rollouts_break_constraints() {
+    let desk = Desk::new();
+    desk.succeeds("sample merge --count 64 --out cars.csv");
+    let fit = json(&desk.succeeds("fit cars.csv --game merge --theta 50,1,1,2 --curvature exact --json"));
+    assert_recovers(&fit, &[100.0, 2.0, 0.5, 1.0]);
+    assert!(fit["undefined"] == 0, "{fit}");
 }

@@ -19,6 +19,14 @@ fn fitted(table: impl AsRef<[u8]>) -> Value {
     json(&Desk::new().with("table.csv", table).succeeds(FIT))
 }
 
+#[track_caller]
+pub fn assert_recovers(fit: &Value, truth: &[f64]) {
+    let (theta, errors) = (numbers(&fit["theta"]), numbers(&fit["standard_error"]));
+    for (index, truth) in truth.iter().enumerate() {
+        assert!((theta[index] - truth).abs() < 3.0 * errors[index] && errors[index] < 0.15 * truth, "{fit}");
+    }
+}
+
 #[test]
 fn the_default_objective_finds_a_social_walker_and_the_local_one_does_not() {
     let desk = Desk::new().with("table.csv", sampled("zebra-social --count 1000"));

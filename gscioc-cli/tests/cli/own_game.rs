@@ -1,22 +1,13 @@
 //! The examples of a user's own game.
 
-use serde_json::Value;
-
 use crate::desk::Desk;
+use crate::fitting_games::assert_recovers;
 use crate::solving::{json, numbers};
 
 const HEADER: &str = r#"trajectory,step,price,"output, Acme","output, ""Jr"" <Smith>",demand,cost"#;
 
 fn market() -> Desk {
     Desk::with_example("own_game")
-}
-
-#[track_caller]
-fn assert_recovers(fit: &Value, truth: &[f64]) {
-    let (theta, errors) = (numbers(&fit["theta"]), numbers(&fit["standard_error"]));
-    for (index, truth) in truth.iter().enumerate() {
-        assert!((theta[index] - truth).abs() < 3.0 * errors[index] && errors[index] < 0.15 * truth, "{fit}");
-    }
 }
 
 #[test]
