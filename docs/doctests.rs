@@ -15,6 +15,7 @@ pages! {
     fitting "fitting.md"
     language "language.md"
     method "method.md"
+    modelling "modelling.md"
     paper "paper.md"
     performance "performance.md"
     prediction "prediction.md"
