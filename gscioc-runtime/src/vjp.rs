@@ -171,6 +171,12 @@ impl Solution {
         if self.report.stop == Stop::Stalled {
             return Err(undefined(format_args!("it is stalled, as {}; round that off", Stop::Stalled)));
         }
+        if let Some(function) = game.parts.too_large_for_contexts() {
+            return Err(undefined(format_args!(
+                "`{function}` is too large to differentiate by its unmarked arguments; mark `#[param]` those that \
+                 take contexts"
+            )));
+        }
         Batch::check_size(game, mean.steps())?;
 
         // The linear solve squares its vectors, so they must be of moderate size.

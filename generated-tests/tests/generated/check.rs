@@ -6,7 +6,7 @@ use gscioc_runtime::__private::{Entry, Io, Kernel, Multiple};
 use gscioc_runtime::nalgebra::SMatrix;
 use gscioc_runtime::{Derivatives, Linearisation};
 
-/// Defines a reward or dynamics inside a test, and checks it at a few points.
+/// Defines a reward, a constraint or dynamics inside a test, and checks it at a few points.
 macro_rules! checked {
     ($(#[$kind:ident] fn $name:ident($($(#[$($role:tt)*])? $argument:ident: $ty:ty),* $(,)?) -> $result:ty $body:block)*) => {$(
         #[test]
@@ -17,6 +17,7 @@ macro_rules! checked {
             use crate::check::{Numbers, Role, Subject};
             let roles = [$((Role::of(stringify!($($($role)*)?)), <$ty>::COUNT)),*];
             Subject::new::<formula::Formula>(
+                stringify!($kind),
                 &roles,
                 &|mut numbers| formula($(<$ty>::take(&mut numbers)),*).list(),
                 &|mut numbers| formula::derivatives($(<$ty>::take(&mut numbers)),*).into(),
@@ -84,8 +85,8 @@ impl Role {
     pub fn of(mark: &str) -> Self {
         match mark {
             "" => Self::Context,
-            "state" | "action" => Self::Variable,
-            _ => Self::Param,
+            _ if mark.starts_with("param") => Self::Param,
+            _ => Self::Variable,
         }
     }
 }
@@ -154,13 +155,14 @@ impl Io for Buffers {
     }
 }
 
-/// What a kernel's four methods give at one point.
+/// What a kernel's methods give at one point.
 #[derive(Debug)]
 pub struct Outputs {
     pub values: Vec<f64>,
     pub entries: Vec<f64>,
     pub by_params: Vec<f64>,
     pub by_variables: Vec<f64>,
+    pub by_context: Vec<f64>,
 }
 
 pub fn run<K: Kernel>(variables: &[f64], params: &[f64], context: &[f64]) -> Outputs {
@@ -180,11 +182,14 @@ pub fn run<K: Kernel>(variables: &[f64], params: &[f64], context: &[f64]) -> Out
         entries: K::SIGNATURE.entries.iter().map(entry).collect(),
         by_params: call(K::pull_params, params.len()),
         by_variables: call(K::pull_variables, variables.len()),
+        by_context: call(K::pull_context, context.len()),
     }
 }
 
 /// A function and all that was generated from it. Each takes the arguments' numbers in the order written.
 pub struct Subject<'a> {
+    /// A reward's value has no adjoint.
+    is_reward: bool,
     roles: Vec<Role>,
     function: &'a dyn Fn(&[f64]) -> Vec<f64>,
     derivatives: &'a dyn Fn(&[f64]) -> Dense,
@@ -194,12 +199,20 @@ pub struct Subject<'a> {
 
 impl<'a> Subject<'a> {
     pub fn new<K: Kernel>(
+        kind: &str,
         roles: &[(Role, usize)],
         function: &'a dyn Fn(&[f64]) -> Vec<f64>,
         derivatives: &'a dyn Fn(&[f64]) -> Dense,
     ) -> Self {
         let roles = roles.iter().flat_map(|&(role, count)| vec![role; count]).collect();
-        Self { roles, function, derivatives, entries: K::SIGNATURE.entries, kernel: run::<K> }
+        Self {
+            is_reward: kind == "reward",
+            roles,
+            function,
+            derivatives,
+            entries: K::SIGNATURE.entries,
+            kernel: run::<K>,
+        }
     }
 
     /// Parameters are drawn from 0.5 to 1.5, and the rest from -2 to 2.
@@ -243,12 +256,15 @@ impl<'a> Subject<'a> {
         }
         assert_eq!(kernel.values, kernel.entries[..kernel.values.len()]);
 
-        let is_reward = dense.0.iter().any(|(entry, _)| matches!(entry, Entry::Second(..)));
         let contracted = |at: &[f64]| {
             let dense = (self.derivatives)(at);
-            contract(self.entries, is_reward.into(), |entry| dense.get(entry))
+            contract(self.entries, self.is_reward.into(), |entry| dense.get(entry))
         };
-        for (role, pulled) in [(Role::Param, kernel.by_params), (Role::Variable, kernel.by_variables)] {
+        for (role, pulled) in [
+            (Role::Param, kernel.by_params),
+            (Role::Variable, kernel.by_variables),
+            (Role::Context, kernel.by_context),
+        ] {
             for (place, found) in self.places(role).into_iter().zip(pulled) {
                 assert_close(found, slope(point, place, contracted), 1e-6, ("pull", place, point));
             }

@@ -212,4 +212,16 @@ checked! {
         let pace = pace + 0.4 * (push - drag * pace.norm() * pace);
         (at + 0.4 * pace, pace)
     }
+
+    #[dynamics]
+    fn reads_what_it_does_not_move(
+        #[state(read)] wind: Vector2<f64>, #[state] at: f64, #[action(read)] tug: f64, #[action] push: f64, slope: f64,
+    ) -> f64 {
+        at + push * (slope * wind.x).cos() - tug * wind.norm()
+    }
+
+    #[constraint]
+    fn a_slack_has_an_adjoint(#[state] at: Vector2<f64>, #[param] radius: f64, centre: Vector2<f64>) -> f64 {
+        (at - centre).norm() - radius * radius
+    }
 }

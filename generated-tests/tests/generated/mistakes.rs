@@ -18,7 +18,11 @@ fn each_function_gets_one_error() {
                     .count()
             };
             let errors = starting(path.with_extension("stderr"), &["error", "warning"]);
-            assert_eq!(errors, starting(path.clone(), &["#[reward", "#[dynamics"]), "{path:?}");
+            assert_eq!(
+                errors,
+                starting(path.clone(), &["#[reward", "#[constraint", "#[dynamics"]),
+                "{path:?}"
+            );
         }
     }
 }

@@ -77,6 +77,21 @@ impl Walker {
     }
 }
 
+#[reward]
+fn read_in_a_reward(#[state(read)] x: f64) -> f64 {
+    x
+}
+
+#[constraint]
+fn two_slacks(#[state] v: Vector2<f64>) -> Vector2<f64> {
+    v
+}
+
+#[dynamics]
+fn moves_nothing(#[state(read)] x: f64) -> f64 {
+    x
+}
+
 fn main() {
     // Uses of a refused function add no errors.
     let _ = (unknown_mark(1.0), unknown_mark::derivatives(1.0), two_marks::on(1.0), short_result::with());

@@ -80,7 +80,10 @@ impl<'a> Trials<'a, '_> {
         let iterations = self.iterations.min(ITERATIONS);
         let guess = self.first_guess(asked.unwrap_or(Curvature::Concave), iterations);
         if let Some(curvature) = asked {
-            return Start { curvature, guess: Some(guess) };
+            let is_stranded = curvature == Curvature::Exact && self.trial(curvature, &guess, 0).is_none();
+            let concave = is_stranded.then(|| self.trial(Curvature::Concave, &guess, iterations)).flatten();
+            let beside = concave.and_then(|concave| self.exact_beside(&concave.weights));
+            return Start { curvature, guess: Some(beside.unwrap_or(guess)) };
         }
         if self.scoring.objective == Objective::Local {
             // Local likelihoods are not densities of the same thing, so they cannot be compared, and the concave
@@ -113,12 +116,18 @@ impl<'a> Trials<'a, '_> {
         Start { curvature, guess: trial.map(|trial| trial.weights) }
     }
 
-    /// An exact trial that beats a concave one, from beside the concave maximum or from the games' own weights. Exact
-    /// solutions may end just short of that maximum and of the first guess, which are biased if the data are exact.
+    /// An exact trial that beats a concave one, from beside it.
     fn exact_near(&self, concave: &Trial, iterations: usize) -> Option<Trial> {
+        let exact = self.trial(Curvature::Exact, &self.exact_beside(&concave.weights)?, iterations)?;
+        (exact.covers(HALF, concave) && exact.beats(concave)).then_some(exact)
+    }
+
+    /// Weights with exact solutions, beside the concave maximum or else the games' own. Exact solutions may end just
+    /// short of that maximum and of the first guess, which are biased if the data are exact.
+    fn exact_beside(&self, concave: &[f64]) -> Option<Vec<f64>> {
         let beside = self.weights.free.iter().flat_map(|&index| {
             [BESIDE, 1.0 / BESIDE].map(|factor| {
-                let mut weights = concave.weights.clone();
+                let mut weights = concave.to_vec();
                 weights[index] *= factor;
                 weights
             })
@@ -129,9 +138,7 @@ impl<'a> Trials<'a, '_> {
             let solved = probe.evaluate(weights.clone()).map_or(0, |there| there.defined());
             solved as f64 >= NEARLY_ALL * probe.count() as f64
         };
-        let from = beside.chain([self.weights.start.clone()]).find(is_solved)?;
-        let exact = self.trial(Curvature::Exact, &from, iterations)?;
-        (exact.covers(HALF, concave) && exact.beats(concave)).then_some(exact)
+        beside.chain([self.weights.start.clone()]).find(is_solved)
     }
 
     /// The maximum of the local likelihood, unless the games' own weights are better, as those of an earlier fit are.

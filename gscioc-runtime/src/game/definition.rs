@@ -37,6 +37,21 @@ pub(crate) struct Definition {
     pub noise: DMatrix<f64>,
 }
 
+impl Definition {
+    /// The first function that is given a context, and has no derivative by it.
+    pub fn too_large_for_contexts(&self) -> Option<&'static str> {
+        let dynamics = self.dynamics.iter().map(|motion| &motion.binding);
+        let terms = self.terms.iter().map(|reward| &reward.term.binding);
+        let mut all =
+            dynamics.chain(terms).chain(self.constraints.iter().map(|constraint| &constraint.binding));
+        let takes_context = |binding: &Binding| {
+            binding.context.iter().any(|number| matches!(number.source, Source::Context(_)))
+        };
+        all.find(|binding| !binding.routines.signature.pulls_context && takes_context(binding))
+            .map(Binding::name)
+    }
+}
+
 /// One number that was declared under a name.
 #[derive(Clone, Debug)]
 pub(crate) struct Declared {

@@ -47,7 +47,7 @@ fn a_clipped_action_has_the_probability_of_all_draws_beyond_its_bound() {
     ];
     for (action, sides, tolerance) in cases {
         // Simpson's rule, over each overshoot.
-        const INTERVALS: usize = 400;
+        const INTERVALS: usize = 1000;
         let mass = |index: usize| {
             let (mut miss, mut weight) = (DVector::from_row_slice(&action) - &mean, peak);
             for (&(number, reach), node) in

@@ -200,7 +200,10 @@ fn both_likelihoods_have_exact_gradients() {
 
 fn check_likelihood_gradients((game, scenario): (Game, Scenario)) {
     let rollouts = game.solve_with(&scenario, &SolveOptions::default()).unwrap().sample(11, 1).unwrap();
-    for game in [game.single_agent("first").unwrap(), game.with_curvature(Curvature::Concave), game] {
+    // On a shared state, only the other's actions can be replayed.
+    let replayed = || game.pinned("second", rollouts[0].actions().iter().map(|action| [action[0]]));
+    let alone = game.single_agent("first").or_else(|_| replayed()).unwrap();
+    for game in [alone, game.with_curvature(Curvature::Concave), game] {
         for objective in [Objective::Local, Objective::Solved] {
             let exact = game.log_likelihood_gradient(&rollouts, objective).unwrap();
             assert!(exact.undefined.is_empty());
