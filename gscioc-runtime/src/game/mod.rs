@@ -27,7 +27,7 @@ use inputs::Inputs;
 pub(crate) use model::Polynomial;
 pub(crate) use pattern::{Cell, PlayerPattern, Stage};
 pub(crate) use plan::{AT_END, Part, Plan, Player, UNIT};
-pub(crate) use site::{Destination, Site};
+pub(crate) use site::{Block, Destination, Site};
 
 use crate::error::{Error, Result, ensure};
 use crate::handles::Source;

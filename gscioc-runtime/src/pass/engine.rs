@@ -23,6 +23,11 @@ pub(crate) trait Engine<const W: usize> {
     /// The least slack of each constraint along a lane's path.
     fn slacks(&self, lane: usize) -> Vec<Slack>;
 
+    /// Turns the last pass's offsets into a step that heeds the dynamics' second derivatives, if the engine takes
+    /// such steps. Says whether it does.
+    fn correct_offsets(&mut self, _offsets: &mut [[f64; W]]) -> bool {
+        false
+    }
     /// Rolls out `u = u_ref + rate · k + K (x − x_ref)` through the dynamics, around any `reference`.
     fn roll_out(&mut self, reference: &[[f64; W]], rate: f64);
     /// All players' rewards along the paths, summed.

@@ -18,6 +18,8 @@ pub struct Evidence {
     suspect: Option<Vec<f64>>,
     /// The first path at which stiff barriers left constraints unmet, and their names.
     infeasible: Option<(Vec<f64>, Vec<String>)>,
+    /// Some path has met all constraints.
+    is_feasible: bool,
 }
 
 impl Evidence {
@@ -31,16 +33,22 @@ impl Evidence {
             size: 0.0,
             suspect: None,
             infeasible: None,
+            is_feasible: false,
         }
     }
 
     /// Forgets the best path, as the barriers that it was measured under have changed.
     pub fn restart(&mut self, single: &Single) {
-        *self = Self { infeasible: self.infeasible.take(), ..Self::new(single) };
+        *self =
+            Self { infeasible: self.infeasible.take(), is_feasible: self.is_feasible, ..Self::new(single) };
     }
 
     pub fn infeasible(&mut self, single: &Single, constraints: Vec<String>) {
         self.infeasible.get_or_insert_with(|| (single.path.clone(), constraints));
+    }
+
+    pub fn feasible(&mut self) {
+        self.is_feasible = true;
     }
 
     pub fn note(&mut self, single: &Single, measure: Measure) {
@@ -69,7 +77,7 @@ impl Evidence {
         iterations: usize,
     ) -> Unsolved {
         let failure = Failure { scenario, options, iterations };
-        if let Some((path, constraints)) = &self.infeasible {
+        if let Some((path, constraints)) = self.infeasible.as_ref().filter(|_| !self.is_feasible) {
             let stop = Stop::Infeasible { constraints: constraints.clone() };
             let mut unsolved = failure.at(game, path, stop.clone());
             // No policy exists there, whatever a relaxed pass says.

@@ -5,8 +5,9 @@ use std::array::from_fn;
 use super::SolveOptions;
 use super::anderson::Anderson;
 use super::line_search::LineSearch;
+use super::momentum::Momentum;
 use super::regret::{Measure, Offsets};
-use super::tuning::{FIRST_RATE, HASTY, PLAIN_STEPS, Patience};
+use super::tuning::{FIRST_RATE, HASTY, PLAIN_STEPS, Patience, ROUGH_REGRET};
 use super::vectors::{dot, largest};
 use crate::pass::Engine;
 
@@ -29,7 +30,7 @@ pub enum End {
 enum Direction {
     /// The offsets.
     Plain,
-    /// Anderson's mix of secants.
+    /// Anderson's mix of secants, or the offsets with momentum.
     Accelerated,
     /// The offsets, while the secants point against them, at a saddle. Concave curvature hides how flat it is there,
     /// so these steps may grow past the full one.
@@ -45,6 +46,7 @@ pub struct Iteration<'a, const W: usize> {
     residual: Vec<[f64; W]>,
     feedforward: Vec<[f64; W]>,
     anderson: Anderson<W>,
+    momentum: Momentum<W>,
     line_search: LineSearch<W>,
     /// The share of the offsets that the last plain step took.
     rate: [f64; W],
@@ -62,6 +64,7 @@ impl<'a, const W: usize> Iteration<'a, W> {
             feedforward: offsets.offsets.clone(),
             offsets,
             anderson: Anderson::new(),
+            momentum: Momentum::new(),
             line_search: LineSearch::new(),
             rate: [0.0; W],
             plain_steps: 0,
@@ -80,6 +83,7 @@ impl<'a, const W: usize> Iteration<'a, W> {
     /// Forgets the steps so far, as the path or the curvature has changed a little.
     pub fn start_nearby(&mut self) {
         self.anderson.clear();
+        self.momentum = Momentum::new();
         self.line_search.forget();
         (self.rate, self.plain_steps) = ([1.0; W], 0);
     }
@@ -145,7 +149,9 @@ impl<'a, const W: usize> Iteration<'a, W> {
     ) -> [bool; W] {
         self.count += 1;
         self.line_search.start(engine, &self.offsets);
-        let directions = self.extrapolate(engine, trusted);
+        let gains = self.offsets.correct(engine);
+        let is_creeping = gains.is_some_and(|gains| gains.iter().all(|&gain| gain > ROUGH_REGRET));
+        let directions = self.extrapolate(engine, trusted, is_creeping);
         let mut accelerated = directions.map(|direction| direction == Direction::Accelerated);
         let longer: [_; W] = from_fn(|lane| {
             let is_tested = !self.line_search.is_blind[lane] || self.plain_steps > 0;
@@ -186,6 +192,9 @@ impl<'a, const W: usize> Iteration<'a, W> {
                 |lane| if accelerated[lane] || share[lane] == 0.0 { self.rate[lane] } else { share[lane] },
             );
         self.anderson.begin_secant(share, [&self.feedforward, &self.offsets.offsets, &self.residual]);
+        if gains.is_some() {
+            self.momentum.note(share, &self.feedforward);
+        }
         if !trusted.contains(&true) {
             self.anderson.clear();
         }
@@ -193,8 +202,13 @@ impl<'a, const W: usize> Iteration<'a, W> {
         share.map(|share| share > 0.0)
     }
 
-    /// Writes Anderson's feedforward, and says for each lane what to try.
-    fn extrapolate(&mut self, engine: &impl Engine<W>, trusted: [bool; W]) -> [Direction; W] {
+    /// Writes an accelerated feedforward, and says for each lane what to try.
+    fn extrapolate(
+        &mut self,
+        engine: &impl Engine<W>,
+        trusted: [bool; W],
+        is_creeping: bool,
+    ) -> [Direction; W] {
         let (plan, Offsets { offsets, slopes }) = (&*engine.game().plan, &self.offsets);
         let steps = self.residual.chunks_mut(plan.actions).zip(offsets.chunks(plan.actions));
         for (time, (residual, offsets)) in steps.enumerate() {
@@ -208,6 +222,11 @@ impl<'a, const W: usize> Iteration<'a, W> {
         if self.plain_steps > 0 {
             self.anderson.clear();
             return [Direction::Plain; W];
+        }
+        if is_creeping {
+            self.anderson.clear();
+            let gains = self.momentum.extrapolate(&self.offsets, &mut self.feedforward);
+            return gains.map(|gains| if gains { Direction::Accelerated } else { Direction::Plain });
         }
         self.anderson.end_secant(offsets, &self.residual);
         let has_secants = self.anderson.extrapolate(

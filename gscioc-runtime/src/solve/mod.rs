@@ -5,6 +5,7 @@ mod batch;
 mod failure;
 mod iteration;
 mod line_search;
+mod momentum;
 mod options;
 mod perturbation;
 mod plain;

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::vectors::times_precisions;
+use super::vectors::{dot, times_precisions};
 use crate::pass::{Engine, PassStatus};
 
 /// A pass's status, with what the agents could still gain by following their offsets: `½ Σ kᵀ P k`, in nats.
@@ -58,6 +58,20 @@ impl<const W: usize> Offsets<W> {
             }
         }
         measures
+    }
+
+    /// Makes the offsets those of a second-order step, if the engine takes such steps and this one leads uphill.
+    /// Returns what the step is to gain then. The slopes stay as they are.
+    pub fn correct(&mut self, engine: &mut impl Engine<W>) -> Option<[f64; W]> {
+        if !engine.correct_offsets(&mut self.offsets) {
+            return None;
+        }
+        let slopes = dot(&self.offsets, &self.slopes);
+        if slopes.iter().all(|&slope| slope > 0.0) {
+            return Some(slopes.map(|slope| 0.5 * slope));
+        }
+        engine.read_offsets(&mut self.offsets);
+        None
     }
 
     /// The part of the regret that lies in some of the offsets.

@@ -104,6 +104,11 @@ impl Relaxation {
         }
     }
 
+    /// Whether the last stage has left a slack far below zero, for its margin and its deviation.
+    pub fn is_far_outside(&self) -> bool {
+        self.0.iter().any(|relaxed| relaxed.least < -relaxed.stiff / STIFF)
+    }
+
     /// The names of the constraints that stiff barriers do not bring the engine's path to meet.
     pub fn unmet(&self, single: &Single) -> Vec<String> {
         let all = single.game.constraints().zip(&self.0);

@@ -4,6 +4,8 @@
 //! 2. Otherwise start again with concave curvature, and with damping that fades.
 //! 3. Near a concave solution, try exact curvature once more.
 //! 4. Otherwise finish the concave solution, and return it if a perturbation leads back to it.
+//!
+//! With constraints, the barriers are [relaxed](Relaxation) at first, and tightened between 2 and 3.
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -14,8 +16,8 @@ use super::perturbation::{Anchor, perturb};
 use super::regret::Measure;
 use super::relaxation::{Progress, Relaxation};
 use super::tuning::{
-    FIRST_DAMPING, HASTY, MEMORIES, NEAR, PATIENT, PERTURBATIONS, Patience, STALLED_REGRET, STALLED_SHARE,
-    SUFFICIENT_GAIN,
+    FIRST_DAMPING, HASTY, MEMORIES, NEAR, PATIENT, PERTURBATIONS, Patience, ROUGH_REGRET, STALLED_REGRET,
+    STALLED_SHARE, SUFFICIENT_GAIN,
 };
 use super::{Outcome, Report, Solution, SolveOptions, Stop};
 use crate::data::Scenario;
@@ -33,6 +35,7 @@ pub fn solve(game: &Game, scenario: &Scenario, options: &SolveOptions) -> Outcom
         first: Measure::default(),
         random: ChaCha8Rng::seed_from_u64(0),
         relaxed: game.clone(),
+        is_second_order: false,
     };
     if starts_directly(game, options)
         && let (End::Converged, measure) = search.run(&mut single, HASTY, 0.0)
@@ -61,6 +64,7 @@ struct Search<'a> {
     random: ChaCha8Rng,
     /// The game with the barriers that passes take now.
     relaxed: Game,
+    is_second_order: bool,
 }
 
 /// What an engine's path and policy are.
@@ -131,14 +135,14 @@ impl Search<'_> {
             return self.converge(asked, concave, exact);
         }
         loop {
-            let (end, _) = self.run(concave, PATIENT, (1e-3 * self.first.regret).min(0.1));
+            let end = self.run_stage(concave, exact);
             if matches!(end, End::Failed | End::IterationLimit) {
                 return None;
             }
             let mut progress = relaxation.tighten(concave);
             if progress == Progress::Tight {
-                let solution = self.converge(asked, concave, exact);
-                let solution = solution?;
+                self.evidence.feasible();
+                let solution = self.converge(asked, concave, exact)?;
                 concave.path.copy_from_slice(&solution.trajectory().path);
                 progress = relaxation.tighten(concave);
                 if progress == Progress::Tight {
@@ -146,12 +150,31 @@ impl Search<'_> {
                 }
             }
             if progress == Progress::Stuck {
-                self.evidence.infeasible(concave, relaxation.unmet(concave));
+                // A stage that has stalled just outside a boundary shows only that the solver is stuck.
+                if end != End::Stalled || relaxation.is_far_outside() {
+                    self.evidence.infeasible(concave, relaxation.unmet(concave));
+                }
                 return None;
             }
             self.relax(&relaxation, [concave, exact]);
             self.iteration.start_nearby();
         }
+    }
+
+    /// Finds the concave solution of one stage roughly. Once first-order steps have been slow, all are of second order.
+    fn run_stage(&mut self, concave: &mut Single, exact: &mut Single) -> End {
+        let goal = (NEAR.sqrt() * self.first.regret).min(ROUGH_REGRET);
+        if !self.is_second_order {
+            let (end, _) = self.run(concave, Patience { iterations: HASTY.iterations, ..PATIENT }, goal);
+            if end != End::Stalled {
+                return end;
+            }
+            self.is_second_order = true;
+            concave.use_second_order_steps();
+            exact.use_second_order_steps();
+            self.iteration.start_nearby();
+        }
+        self.run(concave, PATIENT, goal).0
     }
 
     /// Sets [`first`](Self::first), and returns the pass at the guess. Where the game is not defined there,

@@ -1,4 +1,4 @@
-//! The solver's constants. None has units, but for the regret that a stalled solve may keep, which is in nats.
+//! The solver's constants. None has units, but for two regrets, which are in nats.
 //!
 //! After a change of one, `rates solve` in `hard-games` shows what it does to the rates in `docs/solving.md`.
 
@@ -41,6 +41,10 @@ pub const FIRST_DAMPING: f64 = 256.0;
 
 /// A regret that is this share of the first is near zero: a thousandth of the way is left.
 pub const NEAR: f64 = 1e-6;
+
+/// Under this regret a solution is roughly found: a stage of the barriers ends, and second-order steps turn from momentum
+/// to secants.
+pub const ROUGH_REGRET: f64 = 0.1;
 
 /// After each stall, Hessians are averaged over the next of these numbers of passes.
 pub const MEMORIES: [f64; 3] = [4.0, 16.0, 64.0];

@@ -57,7 +57,7 @@ fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14], fine: f64) -> f64 {
     -12.5 * squared - fine * (squared.max(6.25).sqrt() - 2.5).powi(2)
 }
 
-/// Near the lane's edges, this is the distance to them.
+/// Near the lane's edges, this is the distance to them. A function cannot call another, so it repeats `follow`.
 #[constraint]
 fn in_lane(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
     let mut squared = 1e12;
@@ -74,7 +74,7 @@ fn in_lane(#[state] x: f64, #[state] y: f64, lane: [f64; 14]) -> f64 {
 
 #[constraint]
 fn clear(#[state] x: f64, #[state] y: f64, #[state] other_x: f64, #[state] other_y: f64) -> f64 {
-    (x - other_x).hypot(y - other_y) - 6.0
+    Vector2::new(x - other_x, y - other_y).norm() - 6.0
 }
 
 #[reward]

@@ -1,5 +1,6 @@
 //! Default solves and fits of games that are hard for the paper's iteration, judged from outside.
 
+mod constraints;
 mod fitting;
 mod limits;
 mod model_check;

@@ -12,7 +12,8 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 pub(crate) use self::barrier::Barrier;
-pub(super) use self::concave::{Block, Projected};
+pub(crate) use self::concave::Block;
+pub(super) use self::concave::Projected;
 pub(super) use self::factors::Factors;
 use crate::kernel::{Call, Entry, Multiple, Place, Point, Routine, Routines};
 use crate::lanes::{InstructionSet, Pack};
@@ -132,6 +133,17 @@ impl Site {
         if !self.blocks.is_empty() {
             Block::project_all(&self.blocks, set, own, scratch);
         }
+    }
+
+    /// Writes the derivatives by the kernel's variables, given the adjoints of the kernel's own outputs.
+    pub fn pull_variables(
+        &self,
+        set: InstructionSet,
+        point: &Point<'_, Pack>,
+        adjoints: &[Pack],
+        results: &mut [Pack],
+    ) {
+        (self.routines.pull_variables)(set, self.call(), point, adjoints, results);
     }
 
     /// The packs of scratch that it needs.

@@ -38,6 +38,9 @@ pub struct Backward {
     pub indefinite: Option<(usize, usize)>,
     /// For each step and action, what damping is in proportion to.
     pub metric: Vec<f64>,
+    /// For each step and player, the slope of what it earns from that step on, by the state after it. Passes write
+    /// these unless there is no room for them.
+    pub costates: Vec<f64>,
     residual: f64,
     finite: bool,
     steps: usize,
@@ -61,6 +64,7 @@ impl Backward {
                 shape.lengths().iter().sum::<usize>() + plan.players.len() * shape.value(),
             ),
             metric: Vec::new(),
+            costates: Vec::new(),
             shifts: vec![0.0; plan.actions],
             scratch: vec![0.0; plan.precision_size()],
         }
@@ -131,6 +135,9 @@ impl Backward {
             let rewards = &moves.rewards[usize::from(last)];
             // A vector load waits for scalar stores just before it, so all of those come first.
             scatter::add(&rewards.values, step.slots, values.as_flattened_mut());
+            if !self.costates.is_empty() {
+                read_costates(plan, values.as_flattened(), time, &mut self.costates);
+            }
             let changed = if last { &moves.jacobian } else { &moves.changing };
             scatter::write(changed, step.slots, step.jacobian.as_flattened_mut());
             if request.defects {
@@ -208,5 +215,14 @@ impl Backward {
         self.residual = residual;
         let policy = self.policy[times.start * rows..times.end * rows].as_flattened();
         self.finite &= policy.iter().fold(true, |all, entry| all & entry.is_finite());
+    }
+}
+
+/// Copies the linear part of each player's value.
+#[inline(never)]
+fn read_costates(plan: &Plan, values: &[f64], time: usize, costates: &mut [f64]) {
+    let (one, own) = (plan.padded.one, &mut costates[time * plan.players.len() * plan.states..]);
+    for (value, costate) in values.chunks_exact((one + 1) * one).zip(own.chunks_exact_mut(plan.states)) {
+        costate.copy_from_slice(&value[one * one..][..plan.states]);
     }
 }

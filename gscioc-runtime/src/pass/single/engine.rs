@@ -50,6 +50,10 @@ impl Engine<1> for Single {
         self.game.named_slacks(&self.game.constants, &self.path, &self.context)
     }
 
+    fn correct_offsets(&mut self, offsets: &mut [[f64; 1]]) -> bool {
+        self.second_order_step(offsets.as_flattened_mut())
+    }
+
     fn roll_out(&mut self, reference: &[[f64; 1]], rate: f64) {
         let reference = reference.as_flattened();
         match self.game.plan.padded.one / QUAD {

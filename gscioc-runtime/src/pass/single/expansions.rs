@@ -3,6 +3,7 @@
 use fearless_simd::prelude::*;
 
 use crate::game::{AT_END, Game, Site, UNIT};
+use crate::kernel::Point;
 use crate::lanes::{Buffer, LANES, Lane, Pack, Wide, dispatch};
 use crate::pass::packs::{ZERO, flaw};
 use crate::pass::{Prediction, Sums, TotalReward};
@@ -99,6 +100,13 @@ impl Expansions {
         let (now, next) = self.point.split_at(game.plan.stride());
         let point = [&*self.constants, now, next, &self.context[block * game.context_size()..]];
         site.expand(game.instructions, &point, &mut self.outputs, &mut self.scratch);
+    }
+
+    /// A block of a path, for a kernel to run on.
+    pub fn point(&mut self, game: &Game, path: &[f64], block: usize) -> Point<'_, Pack> {
+        transpose(path, game.plan.stride(), block, self.steps, &mut self.point);
+        let (now, next) = self.point.split_at(game.plan.stride());
+        [&*self.constants, now, next, &self.context[block * game.context_size()..]]
     }
 
     /// The sum of all players' rewards along a path.

@@ -7,6 +7,7 @@ mod expansions;
 mod fault;
 mod rows;
 mod scatter;
+mod second_order;
 mod step;
 
 use nalgebra::DMatrix;
@@ -15,6 +16,7 @@ use self::backward::{Backward, Request};
 use self::expansions::Expansions;
 use self::rows::QUAD;
 pub(crate) use self::scatter::Scatter;
+use self::second_order::SecondOrder;
 use super::PassStatus;
 use crate::data::{Scenario, Settings, Trajectory};
 use crate::game::Game;
@@ -36,6 +38,7 @@ pub(crate) struct Single {
     context: Vec<f64>,
     expansions: Expansions,
     backward: Backward,
+    second_order: SecondOrder,
 }
 
 /// A path with its policy, to come back to.
@@ -61,6 +64,7 @@ impl Single {
             expansions: Expansions::new(game, steps, &context, kept),
             context,
             backward: Backward::new(plan, steps),
+            second_order: SecondOrder::default(),
         }
     }
 
@@ -180,6 +184,12 @@ impl Single {
 }
 
 impl Backward {
+    #[inline(always)]
+    fn row(&self, game: &Game, time: usize, action: usize) -> &[f64] {
+        let width = game.plan.padded.one + QUAD;
+        &self.policy.as_flattened()[(time * game.action_size() + action) * width..][..width]
+    }
+
     #[inline(always)]
     fn rows(&self, game: &Game, time: usize) -> impl Iterator<Item = &[f64]> {
         self.padded_rows(game.plan.padded.one, game.action_size(), time)

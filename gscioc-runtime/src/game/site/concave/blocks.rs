@@ -30,6 +30,15 @@ type Row = BTreeMap<usize, Multiple>;
 
 const ZERO: Multiple = Multiple { factor: 0.0, output: None };
 
+impl Block {
+    /// Of the first outputs, with its projection right after them.
+    pub fn dense(size: usize) -> Self {
+        let count = size * (size + 1) / 2;
+        let entries = (0..count).map(|output| Multiple { factor: 1.0, output: Some(output) });
+        Self { size, entries: entries.collect(), projected: count..2 * count }
+    }
+}
+
 impl Projected {
     /// `is_free` says which variables are numbers of the game. The Hessian is projected times `sign`, which is that
     /// of the term's scale. The blocks' outputs follow the kernel's `outputs`.
