@@ -4,7 +4,7 @@
 //! car, its offsets overshoot, and one such place cuts the whole step short. So the step's feedforward `w` maximises
 //!
 //! ```text
-//! Σ over steps of   −½ (w − k)ᵀ P (w − k) + ½ zᵀ Q z
+//! discounted sum over steps of   −½ (w − k)ᵀ P (w − k) + ½ zᵀ Q z
 //! ```
 //!
 //! where `z` is the change of the state and the action that `w` leads to under the gains, and `Q` is the concave part of

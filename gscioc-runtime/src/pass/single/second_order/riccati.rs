@@ -64,6 +64,7 @@ impl Riccati {
                 hessians.add_to(time, self.hessian.as_flattened_mut(), self.quads * QUAD);
             }
             self.eliminate(simd, subsystem, time);
+            self.hessian.as_flattened_mut().iter_mut().for_each(|entry| *entry *= single.game.plan.discount);
         });
         self.change.fill(0.0);
         offsets.chunks_mut(actions).enumerate().for_each(|(time, step)| self.advance(subsystem, time, step));
