@@ -66,6 +66,7 @@ fn constraints(starts: usize, only: Option<&String>) {
         [0.1, 0.01, 0.001]
             .map(|margin| (format!("ramp, margin {margin}"), games::constrained_ramp(margin, 0.02))),
     );
+    cases.extend([0.1, 1.0].map(|margin| (format!("fishery, margin {margin}"), games::fishery(margin))));
     for (name, case) in cases.into_iter().filter(|(name, _)| only.is_none_or(|only| name.starts_with(only))) {
         let (mut reports, mut times) = (Vec::new(), Vec::new());
         for scenario in case.scenarios(starts, 2026) {

@@ -70,6 +70,11 @@ impl Game {
                     scenario.guess.as_ref().map_or(0.0, |guess| guess.numbers[step * actions + action]),
                 );
             }
+            if scenario.guess.is_none() && self.has_constraints() {
+                for (action, value) in self.actions_inside_bounds(step, scenario.steps) {
+                    write(first + action, value);
+                }
+            }
             for (agent, plan) in &self.pins {
                 let own = &self.agents()[*agent].actions;
                 own.clone()

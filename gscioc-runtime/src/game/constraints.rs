@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::site::Barrier;
 use super::{Game, Inequality, Site};
 use crate::data::Trajectory;
 use crate::error::Result;
@@ -113,14 +114,47 @@ impl Game {
 
     /// The actions that are bounded at a step, each with one of its ranges.
     pub(crate) fn action_bounds(&self, step: usize, steps: usize) -> impl Iterator<Item = (usize, [f64; 2])> {
+        self.action_bounds_with_margins(step, steps).map(|(action, range, _)| (action, range))
+    }
+
+    /// For each action whose bounds at a step exclude zero or touch it, a value a margin inside them, or halfway.
+    pub(super) fn actions_inside_bounds(
+        &self,
+        step: usize,
+        steps: usize,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let bounds = move || self.action_bounds_with_margins(step, steps);
+        bounds().filter(|&(_, [low, high], _)| low >= 0.0 || high <= 0.0).map(move |(action, _, margin)| {
+            let own = bounds().filter(|&(other, ..)| other == action);
+            let [low, high] = own.fold([f64::NEG_INFINITY, f64::INFINITY], |[low, high], (_, range, _)| {
+                [low.max(range[0]), high.min(range[1])]
+            });
+            let inset = margin.min(0.5 * (high - low));
+            (action, if low >= 0.0 { low + inset } else { high - inset })
+        })
+    }
+
+    fn action_bounds_with_margins(
+        &self,
+        step: usize,
+        steps: usize,
+    ) -> impl Iterator<Item = (usize, [f64; 2], f64)> {
         self.constraints().filter_map(move |(constraint, _)| {
             match (constraint.clip?, constraint.binding.variables[0].source) {
                 (range, Source::Action(action)) if constraint.steps.contains(step, steps) => {
-                    Some((action, range))
+                    Some((action, range, constraint.margin))
                 }
                 _ => None,
             }
         })
+    }
+
+    /// The name of the constraint that a site is a barrier of, if it is one.
+    pub(crate) fn constraint_of(&self, site: &Site) -> Option<&str> {
+        let shape = |site: &Site| site.barrier.as_ref().map(Barrier::shape);
+        self.constraints()
+            .find(|(_, first)| shape(first) == shape(site))
+            .map(|(constraint, _)| &*constraint.name)
     }
 
     /// The same game with other barriers: a margin and a threshold for each of the [`constraints`](Self::constraints).

@@ -47,8 +47,9 @@ impl Evidence {
         self.infeasible.get_or_insert_with(|| (single.path.clone(), constraints));
     }
 
-    pub fn feasible(&mut self) {
-        self.is_feasible = true;
+    /// Notes whether the engine's path meets all constraints.
+    pub fn note_slacks(&mut self, single: &Single) {
+        self.is_feasible |= single.slack_table().iter().flatten().all(|&slack| slack > 0.0);
     }
 
     pub fn note(&mut self, single: &Single, measure: Measure) {
@@ -154,5 +155,6 @@ fn unsettled(single: &mut Single, offsets: &Offsets<1>) -> Option<Unsettled> {
     let errors = terms.map(|site| (single.model_error(site, &origin), site));
     let dynamics = game.dynamics().iter().min_by_key(|site| (site.is_exact(), site.agent != Some(agent)));
     let site = errors.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, site)| site).or(dynamics)?;
-    Some(Unsettled { agent: game.agents()[agent].name.clone(), step, term: site.name() })
+    let constraint = game.constraint_of(site).map(str::to_owned);
+    Some(Unsettled { agent: game.agents()[agent].name.clone(), step, term: site.name(), constraint })
 }

@@ -82,22 +82,22 @@ impl Relaxation {
 
     /// Ends a stage at the engine's path, and tightens the barriers that are not yet the true ones there.
     pub fn tighten(&mut self, single: &Single) -> Progress {
-        let (mut is_tight, mut is_stuck) = (true, false);
+        let (mut is_tight, mut is_stuck, mut is_mending) = (true, false, false);
         for (relaxed, least) in self.0.iter_mut().zip(least_slacks(single)) {
             let Relaxed { margin, threshold, stiff, least: last } = *relaxed;
             relaxed.least = least;
+            is_mending |= least < 0.0 && least >= 0.9 * last && threshold >= STIFF * STIFF * stiff;
             if threshold > margin {
                 relaxed.threshold = margin.max(threshold * WIDE_SHRINK);
             } else if least <= threshold {
                 relaxed.threshold *= NARROW_SHRINK;
-                is_stuck |= threshold < stiff
-                    && (least < 0.0 && least < 0.9 * last || threshold < STIFF * STIFF * stiff);
+                is_stuck |= least <= 0.0 && threshold < stiff;
             } else {
                 continue;
             }
             is_tight = false;
         }
-        match (is_tight, is_stuck) {
+        match (is_tight, is_stuck && !is_mending) {
             (true, _) => Progress::Tight,
             (_, false) => Progress::Tightened,
             (_, true) => Progress::Stuck,
@@ -109,11 +109,12 @@ impl Relaxation {
         self.0.iter().any(|relaxed| relaxed.least < -relaxed.stiff / STIFF)
     }
 
-    /// The names of the constraints that stiff barriers do not bring the engine's path to meet.
+    /// The names of the constraints that the last stage has left broken, or on the boundary under a stiff barrier.
     pub fn unmet(&self, single: &Single) -> Vec<String> {
         let all = single.game.constraints().zip(&self.0);
         let unmet = all.filter(|(_, relaxed)| {
-            relaxed.threshold < relaxed.stiff && relaxed.least <= relaxed.threshold / NARROW_SHRINK
+            relaxed.least
+                <= if relaxed.threshold < relaxed.stiff { relaxed.threshold / NARROW_SHRINK } else { 0.0 }
         });
         unmet.map(|((constraint, _), _)| constraint.name.clone()).collect()
     }

@@ -117,11 +117,20 @@ pub struct Unsettled {
     pub step: usize,
     /// The agent's term that is furthest from its quadratic model, or its dynamics if all its terms are quadratic.
     pub term: &'static str,
+    /// The constraint's name, if that term is the barrier of one.
+    pub constraint: Option<String>,
 }
 
 impl fmt::Display for Unsettled {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { agent, step, term } = self;
+        let Self { agent, step, term, constraint } = self;
+        if let Some(constraint) = constraint {
+            return write!(
+                f,
+                "Agent `{agent}` keeps moving, most at step {step}, and the constraint `{constraint}` is the least smooth \
+                 part of its problem. Try another margin, a shorter horizon, a larger cost on the action, or a nearer guess"
+            );
+        }
         write!(
             f,
             "Agent `{agent}` keeps moving, most at step {step}, and `{term}` is the least smooth part of its problem. \
@@ -196,7 +205,7 @@ impl fmt::Display for Report {
             (Stop::NotFinite { .. }, _) => {
                 write!(
                     f,
-                    ". Try a guess that avoids the place (with none, all actions start at zero), or make the term finite \
+                    ". Try a guess that avoids the place (with none, actions start at or near zero), or make the term finite \
                      there: `(x * x + ε).sqrt()` for a norm, or a `#[constraint]` in place of a logarithm"
                 )
             }

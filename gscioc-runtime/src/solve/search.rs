@@ -88,6 +88,7 @@ impl Search<'_> {
     fn by_way_of_concave(&mut self, game: &Game, exact: &mut Single) -> Option<Solution> {
         let mut concave = Single::at_guess(&game.with_curvature(Curvature::Concave), self.scenario, true);
         let (guess, soft) = (concave.path.clone(), Relaxation::soft(&mut concave, &mut self.random));
+        self.evidence.note_slacks(&concave);
         let near = (game.has_constraints() && self.scenario.guess.is_some())
             .then(|| soft.clone().around_guess(&concave));
         let starts =
@@ -139,9 +140,9 @@ impl Search<'_> {
             if matches!(end, End::Failed | End::IterationLimit) {
                 return None;
             }
+            self.evidence.note_slacks(concave);
             let mut progress = relaxation.tighten(concave);
             if progress == Progress::Tight {
-                self.evidence.feasible();
                 let solution = self.converge(asked, concave, exact)?;
                 concave.path.copy_from_slice(&solution.trajectory().path);
                 progress = relaxation.tighten(concave);
@@ -174,7 +175,13 @@ impl Search<'_> {
             exact.use_second_order_steps();
             self.iteration.start_nearby();
         }
-        self.run(concave, PATIENT, goal).0
+        self.run(concave, self.patience(), goal).0
+    }
+
+    /// Where a path meets a boundary, that place moves by a step of the horizon at a time, and the regret stays.
+    fn patience(&self) -> Patience {
+        let steps = if self.relaxed.has_constraints() { self.scenario.steps } else { 0 };
+        Patience { iterations: PATIENT.iterations.max(steps), ..PATIENT }
     }
 
     /// Sets [`first`](Self::first), and returns the pass at the guess. Where the game is not defined there,
@@ -264,12 +271,13 @@ impl Search<'_> {
         let (mut snapshot, mut memories, mut memory) = (Snapshot::default(), MEMORIES.into_iter(), 1.0);
         loop {
             let mut best = Found { end: End::Stalled, measure: Measure::default(), memory };
-            let (end, measure) = self.run_observed(single, PATIENT, goal, memory, |single, measure| {
-                if measure.is_better_than(best.measure) {
-                    best.measure = measure;
-                    single.save(&mut snapshot);
-                }
-            });
+            let (end, measure) =
+                self.run_observed(single, self.patience(), goal, memory, |single, measure| {
+                    if measure.is_better_than(best.measure) {
+                        best.measure = measure;
+                        single.save(&mut snapshot);
+                    }
+                });
             memory = match end {
                 // Only a pass without averaging shows whether this is a fixed point.
                 End::Converged if memory > 1.0 => 1.0,

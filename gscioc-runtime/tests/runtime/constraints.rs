@@ -169,6 +169,45 @@ fn constraints_that_cannot_be_met_are_named() {
 }
 
 #[test]
+fn a_constraint_on_a_larger_scale_than_the_others_is_named_too() {
+    #[constraint]
+    fn docked(#[state] at: f64) -> f64 {
+        0.04 - (at - 60.0).powi(2)
+    }
+
+    let game = slider(0.01, |game, ann| {
+        game.bound(ann.push, -1.0, 1.0);
+        game.constrain(ann, docked::on(ann.at)).at_end();
+    });
+    assert_eq!(unmet(&game, &Scenario::new(&[0.0], 40)), ["ann.push < 1", "docked(ann.at)"]);
+}
+
+#[test]
+fn bounds_far_closer_than_their_margin_are_met() {
+    let game = slider(1.0, |game, ann| _ = game.bound(ann.push, 0.0, 1e-9));
+    for scenario in [Scenario::new(&[0.0], 3), Scenario::new(&[0.0], 3).guess_actions([[1.0]; 3])] {
+        let solution = game.solve_with(&scenario, &SolveOptions::default()).unwrap();
+        assert!(solution.report().slacks.iter().all(|slack| slack.least > 0.0));
+    }
+}
+
+#[test]
+fn without_a_guess_actions_start_inside_their_bounds() {
+    #[reward]
+    fn utility(#[action] eaten: f64) -> f64 {
+        8.0 * eaten.ln()
+    }
+
+    let game = slider(1.0, |game, ann| {
+        game.reward(ann, utility::on(ann.push));
+        game.bound(ann.push, 0.0, f64::INFINITY).margin(0.01);
+    });
+    for solution in both_ways(&game, &Scenario::new(&[0.0], 3)) {
+        assert_near(solution.trajectory().actions()[0][0], 2.0, 1e-8);
+    }
+}
+
+#[test]
 fn rollouts_keep_to_the_bounds_of_actions_and_other_violations_are_counted() {
     let game = slider(0.5, |game, ann| {
         game.bound(ann.push, -0.8, 1.0);

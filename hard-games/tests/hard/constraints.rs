@@ -39,3 +39,20 @@ fn the_intersection_is_solved_with_everyone_six_metres_apart() {
         assert!(apart(0, 6) && apart(0, 12) && apart(6, 12) && (state[0] + 2.0).abs() < 2.5, "{state:?}");
     }
 }
+
+#[test]
+fn a_boundary_is_followed_over_a_long_horizon() {
+    for solution in solutions(&games::fishery(0.1), 10) {
+        assert!((10.0..10.5).contains(&solution.trajectory().states()[50][0]));
+    }
+}
+
+#[test]
+fn a_game_that_is_not_solved_is_not_called_infeasible() {
+    let case = games::fishery(1.0);
+    let options = SolveOptions::default().max_iterations(500);
+    for outcome in case.game.solve_batch(&case.scenarios(8, 1), &options) {
+        let message = outcome.unwrap_err().to_string();
+        assert!(!message.contains("be met") && message.contains("and the constraint `"), "{message}");
+    }
+}
