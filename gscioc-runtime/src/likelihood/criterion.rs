@@ -50,7 +50,7 @@ pub(crate) struct Accuracy {
 pub(crate) struct LogDensity {
     /// By player, whether its actions count.
     pub scored: Vec<bool>,
-    /// By recording.
+    /// By recording, or empty in a game without constraints.
     pub clipped: Arc<[Vec<Clipped>]>,
 }
 
@@ -58,7 +58,7 @@ impl Criterion for LogDensity {
     fn score(&self, pass: Pass<'_>, mut reverse: Option<&mut Reverse>) -> Pack {
         let moments: Vec<_> = pass.groups.iter().flat_map(|group| &group.moments).collect();
         let mut values = pass.batch.score(pass.game, &moments, &self.scored, reverse.as_deref_mut());
-        for (lane, group) in pass.groups.iter().enumerate() {
+        for (lane, group) in pass.groups.iter().enumerate().filter(|_| !self.clipped.is_empty()) {
             for clipped in group.members.iter().flat_map(|&member| &self.clipped[member]) {
                 values[lane] += clipped.score(pass.batch, lane, reverse.as_deref_mut());
             }

@@ -17,7 +17,7 @@ pub(crate) struct Recordings<'a> {
     /// The indices of trajectories that pose the same problem, in order of their length.
     pub pools: Vec<Vec<usize>>,
     pub policies: Policies,
-    /// By trajectory.
+    /// By trajectory, or empty in a game without constraints.
     clipped: Arc<[Vec<Clipped>]>,
 }
 
@@ -61,7 +61,8 @@ impl<'a> Recordings<'a> {
                 _ => pools.extend(pool(game, &trajectories, &indices)),
             }
         }
-        let clipped = trajectories.iter().map(|trajectory| Clipped::all(game, &scored, trajectory)).collect();
+        let bounded = if game.has_constraints() { &trajectories[..] } else { &[] };
+        let clipped = bounded.iter().map(|trajectory| Clipped::all(game, &scored, trajectory)).collect();
         Ok(Self { trajectories, scored, pools, policies, clipped })
     }
 
@@ -72,7 +73,11 @@ impl<'a> Recordings<'a> {
 
     /// Those of one recording under a policy, unless they overflow.
     pub fn residuals(&self, whitener: &Whitener, index: usize) -> Option<Residuals> {
-        whitener.imputed_residuals(self.trajectories[index], &self.clipped[index], index as u64)
+        whitener.imputed_residuals(
+            self.trajectories[index],
+            self.clipped.get(index).map_or(&[], Vec::as_slice),
+            index as u64,
+        )
     }
 
     /// With a pool for each of some recordings, and none for the others.
