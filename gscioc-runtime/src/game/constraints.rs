@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::site::Barrier;
 use super::{Game, Inequality, Site};
 use crate::data::Trajectory;
 use crate::error::Result;
@@ -151,9 +150,8 @@ impl Game {
 
     /// The name of the constraint that a site is a barrier of, if it is one.
     pub(crate) fn constraint_of(&self, site: &Site) -> Option<&str> {
-        let shape = |site: &Site| site.barrier.as_ref().map(Barrier::shape);
         self.constraints()
-            .find(|(_, first)| shape(first) == shape(site))
+            .find(|(_, first)| first.shares_barrier_with(site))
             .map(|(constraint, _)| &*constraint.name)
     }
 

@@ -38,16 +38,20 @@ pub(crate) struct Definition {
 }
 
 impl Definition {
-    /// The first function that is given a context, and has no derivative by it.
-    pub fn too_large_for_contexts(&self) -> Option<&'static str> {
+    /// Of the dynamics, the terms and the constraints.
+    pub fn bindings(&self) -> impl Iterator<Item = &Binding> {
         let dynamics = self.dynamics.iter().map(|motion| &motion.binding);
         let terms = self.terms.iter().map(|reward| &reward.term.binding);
-        let mut all =
-            dynamics.chain(terms).chain(self.constraints.iter().map(|constraint| &constraint.binding));
+        dynamics.chain(terms).chain(self.constraints.iter().map(|constraint| &constraint.binding))
+    }
+
+    /// The first function that is given a context, and has no derivative by it.
+    pub fn too_large_for_contexts(&self) -> Option<&'static str> {
         let takes_context = |binding: &Binding| {
             binding.context.iter().any(|number| matches!(number.source, Source::Context(_)))
         };
-        all.find(|binding| !binding.routines.signature.pulls_context && takes_context(binding))
+        self.bindings()
+            .find(|binding| !binding.routines.signature.pulls_context && takes_context(binding))
             .map(Binding::name)
     }
 }

@@ -186,13 +186,11 @@ impl Game {
 
     /// Whether a weight is a rationality, or any kernel declares it `#[param(positive)]`.
     pub(crate) fn is_positive(&self, weight: usize) -> bool {
-        let Definition { dynamics, terms, constraints, rationalities, .. } = &*self.parts;
-        let bindings = (dynamics.iter().map(|motion| &motion.binding))
-            .chain(terms.iter().map(|reward| &reward.term.binding))
-            .chain(constraints.iter().map(|constraint| &constraint.binding));
-        let mut uses =
-            bindings.flat_map(|binding| binding.params.iter().zip(binding.routines.signature.positive));
-        rationalities.contains(&weight)
+        let mut uses = self
+            .parts
+            .bindings()
+            .flat_map(|binding| binding.params.iter().zip(binding.routines.signature.positive));
+        self.parts.rationalities.contains(&weight)
             || uses.any(|(number, positive)| *positive && number.source == Source::Param(weight))
     }
 }

@@ -37,11 +37,10 @@ struct Held<'a> {
 
 impl<'a> Barriers<'a> {
     pub fn new(game: &'a Game, penalty: f64) -> Self {
-        let shape = |site: &Site| site.barrier.as_ref().map(|barrier| barrier.shape());
         let held = game.constraints().map(|(constraint, site)| {
-            // Each holder has a site of its own, and they share the barrier's shape.
-            let holds =
-                |agent| game.terms().iter().any(|own| own.agent == Some(agent) && shape(own) == shape(site));
+            let holds = |agent| {
+                game.terms().iter().any(|own| own.agent == Some(agent) && own.shares_barrier_with(site))
+            };
             let players = game.plan.players.iter().enumerate().filter(|(_, player)| holds(player.agent));
             let players = players.map(|(index, _)| index).collect();
             Held { constraint, site, players, is_due: false, barrier: 0.0, breach: 0.0 }

@@ -25,7 +25,7 @@ pub(crate) trait Engine<const W: usize> {
 
     /// Turns the last pass's offsets into a step that heeds the dynamics' second derivatives, if the engine takes
     /// such steps. Says whether it does.
-    fn correct_offsets(&mut self, _offsets: &mut [[f64; W]]) -> bool {
+    fn precondition(&mut self, _offsets: &mut [[f64; W]]) -> bool {
         false
     }
     /// Rolls out `u = u_ref + rate · k + K (x − x_ref)` through the dynamics, around any `reference`.

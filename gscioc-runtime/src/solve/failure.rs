@@ -47,9 +47,9 @@ impl Evidence {
         self.infeasible.get_or_insert_with(|| (single.path.clone(), constraints));
     }
 
-    /// Notes whether the engine's path meets all constraints.
-    pub fn note_slacks(&mut self, single: &Single) {
-        self.is_feasible |= single.slack_table().iter().flatten().all(|&slack| slack > 0.0);
+    /// Notes whether a path with these least slacks meets all constraints.
+    pub fn note_slacks(&mut self, slacks: &[f64]) {
+        self.is_feasible |= slacks.iter().all(|&slack| slack > 0.0);
     }
 
     pub fn note(&mut self, single: &Single, measure: Measure) {

@@ -149,9 +149,10 @@ impl<'a, const W: usize> Iteration<'a, W> {
     ) -> [bool; W] {
         self.count += 1;
         self.line_search.start(engine, &self.offsets);
-        let gains = self.offsets.correct(engine);
-        let is_creeping = gains.is_some_and(|gains| gains.iter().all(|&gain| gain > ROUGH_REGRET));
-        let directions = self.extrapolate(engine, trusted, is_creeping);
+        let improvements = self.offsets.precondition(engine);
+        let uses_momentum =
+            improvements.is_some_and(|all| all.iter().all(|&improvement| improvement > ROUGH_REGRET));
+        let directions = self.extrapolate(engine, trusted, uses_momentum);
         let mut accelerated = directions.map(|direction| direction == Direction::Accelerated);
         let longer: [_; W] = from_fn(|lane| {
             let is_tested = !self.line_search.is_blind[lane] || self.plain_steps > 0;
@@ -192,7 +193,7 @@ impl<'a, const W: usize> Iteration<'a, W> {
                 |lane| if accelerated[lane] || share[lane] == 0.0 { self.rate[lane] } else { share[lane] },
             );
         self.anderson.begin_secant(share, [&self.feedforward, &self.offsets.offsets, &self.residual]);
-        if gains.is_some() {
+        if improvements.is_some() {
             self.momentum.note(share, &self.feedforward);
         }
         if !trusted.contains(&true) {
@@ -207,7 +208,7 @@ impl<'a, const W: usize> Iteration<'a, W> {
         &mut self,
         engine: &impl Engine<W>,
         trusted: [bool; W],
-        is_creeping: bool,
+        uses_momentum: bool,
     ) -> [Direction; W] {
         let (plan, Offsets { offsets, slopes }) = (&*engine.game().plan, &self.offsets);
         let steps = self.residual.chunks_mut(plan.actions).zip(offsets.chunks(plan.actions));
@@ -223,10 +224,10 @@ impl<'a, const W: usize> Iteration<'a, W> {
             self.anderson.clear();
             return [Direction::Plain; W];
         }
-        if is_creeping {
+        if uses_momentum {
             self.anderson.clear();
-            let gains = self.momentum.extrapolate(&self.offsets, &mut self.feedforward);
-            return gains.map(|gains| if gains { Direction::Accelerated } else { Direction::Plain });
+            let ascends = self.momentum.extrapolate(&self.offsets, &mut self.feedforward);
+            return ascends.map(|ascends| if ascends { Direction::Accelerated } else { Direction::Plain });
         }
         self.anderson.end_secant(offsets, &self.residual);
         let has_secants = self.anderson.extrapolate(

@@ -1,4 +1,4 @@
-//! Momentum with restarts, for steps that creep along a curved valley, where secants point back at the saddle that they
+//! Momentum with restarts, for slow progress along a curved valley, where secants point back at the saddle that they
 //! have left (O'Donoghue and Candès, "Adaptive Restart for Accelerated Gradient Schemes", 2015).
 
 use std::array::from_fn;
@@ -24,12 +24,12 @@ impl<const W: usize> Momentum<W> {
         self.last.extend(feedforward.iter().map(|entry| from_fn(|lane| share[lane] * entry[lane])));
     }
 
-    /// Writes the offsets plus a growing share of the last step. Returns the lanes in which that step still gains.
+    /// Writes the offsets plus a growing share of the last step. Returns the lanes in which that step still ascends.
     pub fn extrapolate(&mut self, offsets: &Offsets<W>, feedforward: &mut [[f64; W]]) -> [bool; W] {
-        let gains = dot(&self.last, &offsets.slopes).map(|slope| slope > 0.0);
-        self.run = from_fn(|lane| if gains[lane] { self.run[lane] + 1.0 } else { 0.0 });
+        let ascends = dot(&self.last, &offsets.slopes).map(|slope| slope > 0.0);
+        self.run = from_fn(|lane| if ascends[lane] { self.run[lane] + 1.0 } else { 0.0 });
         feedforward.copy_from_slice(&offsets.offsets);
         add_scaled(feedforward, self.run.map(|run| run / (run + 2.0)), &self.last);
-        gains
+        ascends
     }
 }

@@ -61,9 +61,9 @@ impl<const W: usize> Offsets<W> {
     }
 
     /// Makes the offsets those of a second-order step, if the engine takes such steps and this one leads uphill.
-    /// Returns what the step is to gain then. The slopes stay as they are.
-    pub fn correct(&mut self, engine: &mut impl Engine<W>) -> Option<[f64; W]> {
-        if !engine.correct_offsets(&mut self.offsets) {
+    /// Returns its predicted improvement then. The slopes stay as they are.
+    pub fn precondition(&mut self, engine: &mut impl Engine<W>) -> Option<[f64; W]> {
+        if !engine.precondition(&mut self.offsets) {
             return None;
         }
         let slopes = dot(&self.offsets, &self.slopes);

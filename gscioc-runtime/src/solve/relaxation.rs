@@ -6,7 +6,7 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::perturbation::perturb;
-use super::tuning::{NARROW_SHRINK, STIFF, WIDE_SHRINK};
+use super::tuning::{NARROW_SHRINK, STIFF, SUFFICIENT_DECREASE, WIDE_SHRINK};
 use crate::game::Game;
 use crate::pass::{Engine, Single};
 
@@ -65,9 +65,9 @@ impl Relaxation {
         Self(relaxed.collect())
     }
 
-    /// Only as soft as the engine's path needs, which keeps a guess on its side of each obstacle.
-    pub fn around_guess(mut self, single: &Single) -> Self {
-        for (relaxed, least) in self.0.iter_mut().zip(least_slacks(single)) {
+    /// Only as soft as a path with these least slacks needs, which keeps a guess on its side of each obstacle.
+    pub fn around_guess(mut self, slacks: &[f64]) -> Self {
+        for (relaxed, &least) in self.0.iter_mut().zip(slacks) {
             let needed =
                 if least > 0.0 { relaxed.margin.min(0.5 * least) } else { relaxed.margin.max(-least) };
             relaxed.threshold = relaxed.threshold.min(needed.max(relaxed.stiff));
@@ -80,13 +80,14 @@ impl Relaxation {
         game.relaxed(self.0.iter().map(|relaxed| [relaxed.margin.max(relaxed.threshold), relaxed.threshold]))
     }
 
-    /// Ends a stage at the engine's path, and tightens the barriers that are not yet the true ones there.
-    pub fn tighten(&mut self, single: &Single) -> Progress {
-        let (mut is_tight, mut is_stuck, mut is_mending) = (true, false, false);
-        for (relaxed, least) in self.0.iter_mut().zip(least_slacks(single)) {
+    /// Ends a stage at a path with these least slacks, and tightens the barriers that are not yet the true ones there.
+    pub fn tighten(&mut self, slacks: &[f64]) -> Progress {
+        let (mut is_tight, mut is_stuck, mut is_improving) = (true, false, false);
+        for (relaxed, &least) in self.0.iter_mut().zip(slacks) {
             let Relaxed { margin, threshold, stiff, least: last } = *relaxed;
             relaxed.least = least;
-            is_mending |= least < 0.0 && least >= 0.9 * last && threshold >= STIFF * STIFF * stiff;
+            is_improving |=
+                least < 0.0 && least >= SUFFICIENT_DECREASE * last && threshold >= STIFF * STIFF * stiff;
             if threshold > margin {
                 relaxed.threshold = margin.max(threshold * WIDE_SHRINK);
             } else if least <= threshold {
@@ -97,7 +98,7 @@ impl Relaxation {
             }
             is_tight = false;
         }
-        match (is_tight, is_stuck && !is_mending) {
+        match (is_tight, is_stuck && !is_improving) {
             (true, _) => Progress::Tight,
             (_, false) => Progress::Tightened,
             (_, true) => Progress::Stuck,
@@ -118,8 +119,4 @@ impl Relaxation {
         });
         unmet.map(|((constraint, _), _)| constraint.name.clone()).collect()
     }
-}
-
-fn least_slacks(single: &Single) -> Vec<f64> {
-    single.slack_table().iter().map(|slacks| slacks.iter().copied().fold(f64::INFINITY, f64::min)).collect()
 }

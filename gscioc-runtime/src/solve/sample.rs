@@ -66,29 +66,21 @@ impl Solution {
             for (index, (state, mean)) in state.iter().zip(&mean.states()[time]).enumerate() {
                 add_column(action, gain, index, state.map(|state| state - mean));
             }
-            for index in 0..action.len() {
-                add_column(
-                    action,
-                    root,
-                    index,
-                    streams.each_mut().map(|stream| stream.sample(StandardNormal)),
-                );
-            }
+            add_noise(action, root, &mut streams);
             for (index, [low, high]) in game.action_bounds(time, mean.steps()) {
                 action[index] = action[index].map(|action| action.clamp(low, high));
             }
             paths.step(game, time);
-            let (next, noise) =
-                (&mut paths.path[(time + 1) * game.plan.stride()..][..game.state_size()], &game.parts.noise);
-            for index in 0..noise.ncols() {
-                add_column(
-                    next,
-                    noise,
-                    index,
-                    streams.each_mut().map(|stream| stream.sample(StandardNormal)),
-                );
-            }
+            let next = &mut paths.path[(time + 1) * game.plan.stride()..][..game.state_size()];
+            add_noise(next, &game.parts.noise, &mut streams);
         }
+    }
+}
+
+/// Adds `root` times standard normal draws, from each lane's own stream.
+fn add_noise(target: &mut [Pack], root: &DMatrix<f64>, streams: &mut [ChaCha8Rng; LANES]) {
+    for index in 0..root.ncols() {
+        add_column(target, root, index, streams.each_mut().map(|stream| stream.sample(StandardNormal)));
     }
 }
 

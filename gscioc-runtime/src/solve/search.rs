@@ -88,9 +88,10 @@ impl Search<'_> {
     fn by_way_of_concave(&mut self, game: &Game, exact: &mut Single) -> Option<Solution> {
         let mut concave = Single::at_guess(&game.with_curvature(Curvature::Concave), self.scenario, true);
         let (guess, soft) = (concave.path.clone(), Relaxation::soft(&mut concave, &mut self.random));
-        self.evidence.note_slacks(&concave);
+        let slacks = concave.least_slacks();
+        self.evidence.note_slacks(&slacks);
         let near = (game.has_constraints() && self.scenario.guess.is_some())
-            .then(|| soft.clone().around_guess(&concave));
+            .then(|| soft.clone().around_guess(&slacks));
         let starts =
             near.iter().map(|near| (near, PERTURBATIONS[0])).chain(PERTURBATIONS.map(|share| (&soft, share)));
         let mut stalled = None;
@@ -140,12 +141,13 @@ impl Search<'_> {
             if matches!(end, End::Failed | End::IterationLimit) {
                 return None;
             }
-            self.evidence.note_slacks(concave);
-            let mut progress = relaxation.tighten(concave);
+            let slacks = concave.least_slacks();
+            self.evidence.note_slacks(&slacks);
+            let mut progress = relaxation.tighten(&slacks);
             if progress == Progress::Tight {
                 let solution = self.converge(asked, concave, exact)?;
                 concave.path.copy_from_slice(&solution.trajectory().path);
-                progress = relaxation.tighten(concave);
+                progress = relaxation.tighten(&concave.least_slacks());
                 if progress == Progress::Tight {
                     return Some(solution);
                 }

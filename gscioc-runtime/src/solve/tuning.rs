@@ -67,3 +67,6 @@ pub const NARROW_SHRINK: f64 = 0.25;
 
 /// A relaxed barrier outweighs the rewards by far once its threshold is this share of the slack's standard deviation.
 pub const STIFF: f64 = 1e-3;
+
+/// A violation is still shrinking if a stage leaves at most this share of it.
+pub const SUFFICIENT_DECREASE: f64 = 0.9;

@@ -10,7 +10,7 @@ use crate::Case;
 
 const PERIOD: f64 = 0.1;
 /// The weight of the penalties on leaving a lane and on a speed outside its limits.
-const FINE: f64 = 50.0;
+const PENALTY: f64 = 50.0;
 const LEFT_TURN: [[f64; 2]; 7] =
     [[-10.0, 1000.0], [-10.0, 18.0], [-9.5, 15.0], [-9.0, 14.0], [-7.0, 12.5], [-4.0, 12.0], [1000.0, 12.0]];
 
@@ -42,9 +42,9 @@ fn unicycle(#[state] state: Vector4<f64>, #[action] controls: Vector2<f64>) -> V
     state + PERIOD / 6.0 * (rate(state) + 4.0 * middle + rate(state + PERIOD * middle))
 }
 
-/// The cost of being off a lane's middle. With a `fine`, that of being over 2.5 m off it too.
+/// The cost of being off a lane's middle. With a `penalty`, that of being over 2.5 m off it too.
 #[reward]
-fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14], fine: f64) -> f64 {
+fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14], penalty: f64) -> f64 {
     let mut squared = 1e12;
     for corner in 0..6 {
         let from = Vector2::new(lane[2 * corner], lane[2 * corner + 1]);
@@ -54,7 +54,7 @@ fn follow(#[state] x: f64, #[state] y: f64, lane: [f64; 14], fine: f64) -> f64 {
             .norm_squared()
             .min(squared);
     }
-    -12.5 * squared - fine * (squared.max(6.25).sqrt() - 2.5).powi(2)
+    -12.5 * squared - penalty * (squared.max(6.25).sqrt() - 2.5).powi(2)
 }
 
 /// Near the lane's edges, this is the distance to them. A function cannot call another, so it repeats `follow`.
@@ -78,9 +78,15 @@ fn clear(#[state] x: f64, #[state] y: f64, #[state] other_x: f64, #[state] other
 }
 
 #[reward]
-fn cruise(#[state] speed: f64, #[action] controls: Vector2<f64>, usual: f64, limit: f64, fine: f64) -> f64 {
+fn cruise(
+    #[state] speed: f64,
+    #[action] controls: Vector2<f64>,
+    usual: f64,
+    limit: f64,
+    penalty: f64,
+) -> f64 {
     let excess = speed - speed.clamp(1.0, limit);
-    -50.0 * (speed - usual).powi(2) - fine * excess * excess - 0.05 * controls.norm_squared()
+    -50.0 * (speed - usual).powi(2) - penalty * excess * excess - 0.05 * controls.norm_squared()
 }
 
 #[reward]
@@ -118,7 +124,7 @@ fn with_limits(margin: Option<f64>) -> Case {
         [north.player(), turning.player(), walker.player()],
         [north.controls, turning.controls, walker.controls],
     );
-    let fine = if margin.is_some() { 0.0 } else { FINE };
+    let penalty = if margin.is_some() { 0.0 } else { PENALTY };
     for (me, (usual, limit)) in [(8.0, 12.0), (5.0, 12.0), (1.5, 2.0)].into_iter().enumerate() {
         let [x, y, speed] = [0, 1, 2].map(|index| states[me].get(index));
         for other in [1, 2].map(|turn| states[(me + turn) % 3]) {
@@ -127,8 +133,8 @@ fn with_limits(margin: Option<f64>) -> Case {
                 None => game.reward(players[me], keep_clear::on(x, y, other.get(0), other.get(1))),
             }
         }
-        game.reward(players[me], follow::on(x, y, lanes[me], fine));
-        game.reward(players[me], cruise::on(speed, controls[me], usual, limit, fine));
+        game.reward(players[me], follow::on(x, y, lanes[me], penalty));
+        game.reward(players[me], cruise::on(speed, controls[me], usual, limit, penalty));
         if let Some(margin) = margin {
             game.margin(margin);
             game.bound(speed, 1.0, limit);
@@ -151,9 +157,9 @@ pub fn one_car() -> Case {
     let car = game.agent("car", bicycle::with());
     game.reward(
         car,
-        follow::on(car.state.get(0), car.state.get(1), polyline(|corner| LEFT_TURN[corner]), FINE),
+        follow::on(car.state.get(0), car.state.get(1), polyline(|corner| LEFT_TURN[corner]), PENALTY),
     );
-    game.reward(car, cruise::on(car.state.get(3), car.controls, 5.0, 12.0, FINE));
+    game.reward(car, cruise::on(car.state.get(3), car.controls, 5.0, 12.0, PENALTY));
     let start = [-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0];
     Case::around(game.build().expect(VALID), &start, &[1.0, 1.0, 0.05, 0.3, 0.0, 0.0], 100)
 }

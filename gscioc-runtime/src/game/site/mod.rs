@@ -68,6 +68,14 @@ impl Site {
         !self.pulls[Destination::Weights as usize].is_empty()
     }
 
+    /// Whether both are barriers of one constraint. Each holder has a site of its own, and they share the shape.
+    pub fn shares_barrier_with(&self, other: &Self) -> bool {
+        self.barrier
+            .as_ref()
+            .zip(other.barrier.as_ref())
+            .is_some_and(|(own, other)| own.shape() == other.shape())
+    }
+
     pub fn is_used(&self) -> bool {
         !self.outputs.is_empty()
     }

@@ -38,8 +38,8 @@ pub struct Backward {
     pub indefinite: Option<(usize, usize)>,
     /// For each step and action, what damping is in proportion to.
     pub metric: Vec<f64>,
-    /// For each step and player, the slope of what it earns from that step on, by the state after it. Passes write
-    /// these unless there is no room for them.
+    /// For each step and player, the gradient of its reward-to-go by the state after the step. Passes write these
+    /// unless this is empty.
     pub costates: Vec<f64>,
     residual: f64,
     finite: bool,

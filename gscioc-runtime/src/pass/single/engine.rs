@@ -50,7 +50,7 @@ impl Engine<1> for Single {
         self.game.named_slacks(&self.game.constants, &self.path, &self.context)
     }
 
-    fn correct_offsets(&mut self, offsets: &mut [[f64; 1]]) -> bool {
+    fn precondition(&mut self, offsets: &mut [[f64; 1]]) -> bool {
         self.second_order_step(offsets.as_flattened_mut())
     }
 

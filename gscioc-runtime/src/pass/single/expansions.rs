@@ -97,16 +97,15 @@ impl Expansions {
 
     #[inline(always)]
     fn expand_site(&mut self, game: &Game, site: &Site, block: usize) {
-        let (now, next) = self.point.split_at(game.plan.stride());
-        let point = [&*self.constants, now, next, &self.context[block * game.context_size()..]];
+        let point =
+            game.plan.point(&self.constants, &self.point, &self.context[block * game.context_size()..], 0);
         site.expand(game.instructions, &point, &mut self.outputs, &mut self.scratch);
     }
 
     /// A block of a path, for a kernel to run on.
     pub fn point(&mut self, game: &Game, path: &[f64], block: usize) -> Point<'_, Pack> {
         transpose(path, game.plan.stride(), block, self.steps, &mut self.point);
-        let (now, next) = self.point.split_at(game.plan.stride());
-        [&*self.constants, now, next, &self.context[block * game.context_size()..]]
+        game.plan.point(&self.constants, &self.point, &self.context[block * game.context_size()..], 0)
     }
 
     /// The sum of all players' rewards along a path.
@@ -114,9 +113,8 @@ impl Expansions {
         let (plan, mut total) = (&*game.plan, TotalReward { sum: [0.0], size: [0.0] });
         dispatch!(game.instructions, simd => for block in 0..self.steps.div_ceil(LANES) {
             transpose(path, plan.stride(), block, self.steps, &mut self.point);
-            let (now, next) = self.point.split_at(plan.stride());
-            let point = [&*self.constants, now, next, &self.context[block * game.context_size()..]];
-            let (mut sum, mut size, mut value) = (flaw(simd, next), Wide::splat(simd, 0.0), [ZERO]);
+            let point = game.plan.point(&self.constants, &self.point, &self.context[block * game.context_size()..], 0);
+            let (mut sum, mut size, mut value) = (flaw(simd, &self.point[plan.stride()..]), Wide::splat(simd, 0.0), [ZERO]);
             for &(index, scale) in &plan.model.terms {
                 let site = &plan.sites[index];
                 if !site.terminal {

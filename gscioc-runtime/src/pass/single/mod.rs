@@ -128,6 +128,12 @@ impl Single {
         table.map(|slacks| slacks.map(|(slack, _)| slack).collect()).collect()
     }
 
+    /// For each constraint, the least of those, which is infinite if it holds at no step.
+    pub fn least_slacks(&self) -> Vec<f64> {
+        let all = self.game.least_slacks(&self.game.constants, &self.path, &self.context);
+        all.map(|least| least.map_or(f64::INFINITY, |(slack, _)| slack)).collect()
+    }
+
     /// The path's largest number.
     pub fn size(&self) -> f64 {
         self.path.iter().fold(0.0, |largest, number| largest.max(number.abs()))

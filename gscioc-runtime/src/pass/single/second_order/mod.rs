@@ -105,7 +105,7 @@ mod tests {
             }
             single.pass();
             single.read_offsets(&mut offsets);
-            assert_eq!(single.correct_offsets(&mut offsets), is_second_order);
+            assert_eq!(single.precondition(&mut offsets), is_second_order);
             let mut reference = single.path().to_vec();
             for (step, offsets) in reference.chunks_mut(8).zip(offsets.chunks(4)) {
                 step[4..].iter_mut().zip(offsets).for_each(|([action], [offset])| *action += offset);
