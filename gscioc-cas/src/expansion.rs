@@ -66,6 +66,30 @@ pub struct Expansion {
     pub kinked: bool,
 }
 
+impl Expansion {
+    /// The pull by each of some inputs, unless it is always zero.
+    pub fn pulls_by(&self, inputs: impl Iterator<Item = Input>) -> Vec<Option<Id>> {
+        let pulls: BTreeMap<Input, Id> = self.all_pulls().collect();
+        inputs.map(|input| pulls.get(&input).copied()).collect()
+    }
+
+    /// The steps that the outputs and the pulls read, and that are worth computing once from the parameters alone.
+    /// They are in order.
+    pub fn prepared(&self) -> Vec<Id> {
+        // A sign costs less than a load.
+        let is_prepared = |id: Id| {
+            let op = self.program[id].op;
+            self.program.is_steady(id) && !op.is_condition() && !matches!(op, Op::Number(_) | Op::Neg)
+        };
+        let roots: Vec<Id> = self.outputs.iter().copied().chain(self.all_pulls().map(|(_, id)| id)).collect();
+        self.program.needed(&roots, is_prepared).into_iter().filter(|&id| is_prepared(id)).collect()
+    }
+
+    fn all_pulls(&self) -> impl Iterator<Item = (Input, Id)> {
+        self.pulls.iter().chain(self.context_pulls.iter().flatten()).copied()
+    }
+}
+
 const FOR_LANES: Effort = Effort { patience: 2, visits: 1_000 };
 const SHORTENING_VISITS: usize = 400;
 

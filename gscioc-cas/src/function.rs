@@ -4,7 +4,6 @@ macro_rules! functions {
     ($($variant:ident $name:literal $arity:literal $evaluate:expr;)*) => {
         /// An elementary function. Each means what the method of that name does on `f64`.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        #[non_exhaustive]
         pub enum Function {
             $(#[doc = concat!("`", $name, "`")] $variant,)*
         }

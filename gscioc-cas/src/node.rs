@@ -40,6 +40,17 @@ impl LookUp {
         Some(Self { data: next()?, quantity: next()?, by: [next()?, next()?] })
     }
 
+    /// Its place among its quantity's partial derivatives, which stand by order and then by how often y is taken.
+    pub fn index(self) -> usize {
+        let order = usize::from(self.by[0] + self.by[1]);
+        order * (order + 1) / 2 + usize::from(self.by[1])
+    }
+
+    /// How many partial derivatives there are up to its order.
+    pub fn partials(self) -> usize {
+        Self { by: [0, self.by[0] + self.by[1]], ..self }.index() + 1
+    }
+
     /// Its derivative by one coordinate.
     pub(crate) fn partial(mut self, axis: usize) -> Self {
         self.by[axis] += 1;

@@ -15,6 +15,7 @@ mod game;
 mod geometry;
 mod grid;
 mod handles;
+mod interrupt;
 mod kernel;
 mod lanes;
 mod language;
@@ -61,9 +62,20 @@ pub mod prelude {
     };
 }
 
+/// What the Python package needs: kernels that are made at run time, and parts whose sizes are not in their types.
+/// It may change in any release.
+#[cfg(feature = "dynamic")]
+#[doc(hidden)]
+pub mod __dynamic {
+    pub use crate::interrupt::{Interrupted, stop_when};
+    pub use crate::kernel::Interpreted;
+}
+
 /// What generated code needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use std::borrow::Cow;
+
     pub use gscioc_macros::{gather, relay, resume};
 
     pub use crate::geometry::{AsData, Data, look_up};

@@ -2,6 +2,8 @@
 
 use rayon::prelude::*;
 
+use crate::interrupt;
+
 /// Shares per thread: enough to even out unequal work, few enough that workspaces are seldom made.
 const SHARES_PER_THREAD: usize = 8;
 
@@ -10,6 +12,10 @@ pub fn map<T: Send, W: Default, R: Send>(
     items: Vec<T>,
     work: impl Fn(&mut W, T) -> R + Sync + Send,
 ) -> Vec<R> {
+    let work = |workspace: &mut W, item| {
+        interrupt::check();
+        work(workspace, item)
+    };
     let threads = if items.len() > 1 { rayon::current_num_threads() } else { 1 };
     if threads == 1 {
         let mut workspace = W::default();

@@ -243,7 +243,7 @@ impl<'a> Subject<'a> {
             roles,
             function,
             derivatives,
-            entries: K::SIGNATURE.entries,
+            entries: &K::SIGNATURE.entries,
             kernel: run_on::<K>,
             data: Vec::new(),
         }

@@ -58,7 +58,7 @@ fn check<K: Kernel>(derivatives: fn(f64) -> gscioc_runtime::Derivatives<1>, dual
         let slope = |entry| if entry == Entry::First(0, 0) { expected.v2 } else { expected.v3 };
         assert_close(
             run::<K>(&[x], &[], &[]).by_variables[0],
-            contract(K::SIGNATURE.entries, 1, slope),
+            contract(&K::SIGNATURE.entries, 1, slope),
             1e-12,
             x,
         );

@@ -17,21 +17,13 @@ pub fn kernel(signature: &Signature, formula: &Formula, expansion: &Expansion) -
     let outputs: Outputs = expansion.outputs.iter().copied().map(Some).collect();
     let values = outputs[..signature.result.numbers()].to_vec();
     let params = signature.numbers(|role| matches!(role, Role::Param { .. }));
-    let (mut by_params, mut by_variables) = (vec![None; params], vec![None; variables]);
     let read: usize = formula.readings.iter().map(|reading| reading.inputs.len()).sum();
-    let mut by_context = vec![None; signature.numbers(|role| role == Role::Context) + read];
-    for &(input, step) in expansion.pulls.iter().chain(expansion.context_pulls.iter().flatten()) {
-        match input {
-            Input::Param(index) => by_params[index] = Some(step),
-            Input::Variable(index) => by_variables[index] = Some(step),
-            Input::Context(index) => by_context[index] = Some(step),
-            _ => unreachable!("nothing else is pulled"),
-        }
-    }
+    let contexts = signature.numbers(|role| role == Role::Context) + read;
+    let by_params = expansion.pulls_by((0..params).map(Input::Param));
+    let by_variables = expansion.pulls_by((0..variables).map(Input::Variable));
+    let by_context = expansion.pulls_by((0..contexts).map(Input::Context));
 
-    let all = steps(&[&outputs[..], &by_params, &by_variables, &by_context].concat());
-    let mut prepared = program.needed(&all, |id| is_prepared(program, id));
-    prepared.retain(|&id| is_prepared(program, id));
+    let prepared = expansion.prepared();
     let as_written = program.needed(&steps(&values), |_| false);
     let given = |id: Id| match (prepared.binary_search(&id), program[id].op) {
         (Ok(index), _) => Some(format!("io.prepared({index})")),
@@ -52,7 +44,7 @@ pub fn kernel(signature: &Signature, formula: &Formula, expansion: &Expansion) -
     };
 
     format!(
-        "use rt::__private::{{Entry, Io, Kernel, Lane, Multiple, Signature}};
+        "use rt::__private::{{Cow, Entry, Io, Kernel, Lane, Multiple, Signature}};
 
         impl Kernel for Formula {{
             const SIGNATURE: &'static Signature = &{signature};
@@ -72,12 +64,6 @@ pub fn kernel(signature: &Signature, formula: &Formula, expansion: &Expansion) -
 
 fn steps(outputs: &[Option<Id>]) -> Vec<Id> {
     outputs.iter().flatten().copied().collect()
-}
-
-/// Numbers that depend on parameters alone are computed once per pass. A sign costs less than a load.
-fn is_prepared(program: &Program, id: Id) -> bool {
-    let op = program[id].op;
-    program.is_steady(id) && !op.is_condition() && !matches!(op, Op::Number(_) | Op::Neg)
 }
 
 fn prepare(program: &Program, prepared: &[Id]) -> String {
@@ -109,8 +95,8 @@ fn describe(signature: &Signature, expansion: &Expansion, prepared: usize) -> St
         format!("({entry}, Multiple {{ factor: {factor:?}, output: {output:?} }}),")
     });
     format!(
-        "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, entries: &[{entries}], \
-         values: {values}, outputs: {outputs}, exact: {exact}, kinked: {kinked}, \
+        "Signature {{ name: {name:?}, positive: &{positive:?}, prepared: {prepared}, \
+         entries: Cow::Borrowed(&[{entries}]), values: {values}, outputs: {outputs}, exact: {exact}, kinked: {kinked}, \
          pulls_context: {pulls_context} }}",
         name = syn::ext::IdentExt::unraw(&signature.name).to_string(),
         positive = positive.collect::<Vec<_>>(),

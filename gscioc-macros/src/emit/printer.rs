@@ -168,9 +168,7 @@ impl<'a> Printer<'a> {
         let alike: Vec<_> = alike.collect();
         let quantities: Vec<u8> =
             Vec::from_iter(BTreeSet::from_iter(alike.iter().map(|(_, other)| other.quantity)));
-        let order = |by: [u8; 2]| usize::from(by[0] + by[1]);
-        let below = |order: usize| order * (order + 1) / 2;
-        let partials = below(alike.iter().map(|(_, other)| order(other.by)).max().unwrap_or(0) + 1);
+        let partials = alike.iter().map(|(_, other)| other.partials()).max().unwrap_or(1);
         let (function, data) = match self.dialect {
             Dialect::Lanes { .. } => ("io.look_up".into(), first.data.to_string()),
             Dialect::Scalar { private, data, .. } => {
@@ -185,7 +183,7 @@ impl<'a> Printer<'a> {
         );
         for (id, other) in alike {
             let row = quantities.partition_point(|&quantity| quantity < other.quantity);
-            let column = below(order(other.by)) + usize::from(other.by[1]);
+            let column = other.index();
             self.texts[usize::from(id)] = Some((format!("{name}[{row}][{column}]"), Tightness::Atom));
         }
         true

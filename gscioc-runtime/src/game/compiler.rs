@@ -1,6 +1,5 @@
 //! Gives each use of a kernel its inputs and outputs, and each derivative its slot.
 
-use std::any::TypeId;
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -11,12 +10,12 @@ use super::site::{Barrier, Destination, Factors, Projected, Pull, Site};
 use super::{Curvature, Definition, Inputs, Motion};
 use crate::geometry::Data;
 use crate::handles::{Number, Source};
-use crate::kernel::{Binding, Call, Entry, Multiple, Place, Region, Term};
+use crate::kernel::{Binding, Call, Entry, Identity, Multiple, Place, Region, Routine, Term};
 
 /// What makes two uses of a kernel give the same outputs.
 #[derive(PartialEq, Eq, Hash)]
 struct Arguments {
-    kernel: TypeId,
+    kernel: Identity,
     /// Of its inputs, parameters and factors, and of its barrier's shape.
     places: Vec<Place>,
     data: Vec<Data>,
@@ -61,8 +60,8 @@ impl Compiler {
         let (binding, rows) = (&motion.binding, motion.moved().collect::<Vec<_>>());
         let ((site, places), variables) =
             (self.site(motion.agent, binding, &[], Region::Now), self.variables(binding));
-        let signature = binding.routines.signature;
-        self.add_used(site, places, signature.entries, signature.outputs, |entry| match entry {
+        let signature = &binding.kernel.signature;
+        self.add_used(site, places, &signature.entries, signature.outputs, |entry| match entry {
             Entry::Value(row) => Some(Derivative::NextState(rows[row])),
             Entry::First(row, by) => Some(Derivative::Jacobian(rows[row], variables[by]?)),
             Entry::Second(..) => None,
@@ -76,7 +75,7 @@ impl Compiler {
         let mut site = Site { scale, terminal, ..site };
         let variables = self.variables(binding);
         let is_free = |variable: usize| variables[variable].is_some();
-        let mut outputs = binding.routines.signature.outputs;
+        let mut outputs = binding.kernel.signature.outputs;
 
         site.barrier = shape.map(|shape| Barrier::new(shape, site.entries.to_mut(), &mut outputs, is_free));
         let mut factors = self.places(factors, Region::Next);
@@ -137,7 +136,7 @@ impl Compiler {
         factors: &[Number],
         states_in: Region,
     ) -> (Site, Vec<Place>) {
-        let routines = binding.routines;
+        let kernel = &binding.kernel;
         let inputs =
             [self.places(&binding.variables, states_in), self.places(&binding.context, states_in)].concat();
         let params = self.places(&binding.params, states_in);
@@ -145,9 +144,9 @@ impl Compiler {
             numbers.iter().map(|number| self.target(number.source, states_in, destination)).collect()
         };
         let arguments = [
-            (Some(routines.pull_params), &binding.params[..]),
-            (Some(routines.pull_variables), &binding.variables),
-            (Some(routines.pull_context), &binding.context),
+            (Some(Routine::PullParams), &binding.params[..]),
+            (Some(Routine::PullVariables), &binding.variables),
+            (Some(Routine::PullContext), &binding.context),
             (None, factors),
         ];
         let pulls = [Destination::Path, Destination::Weights, Destination::Context].map(|destination| {
@@ -159,15 +158,11 @@ impl Compiler {
         let (variable_targets, places) =
             (targets(&binding.variables, Destination::Path), [&inputs[..], &params].concat());
         let site = Site {
-            routines,
+            kernel: kernel.clone(),
             agent,
-            call: Call {
-                inputs,
-                prepared: self.inputs.prepared(routines, params),
-                data: binding.data.clone(),
-            },
+            call: Call { inputs, prepared: self.inputs.prepared(kernel, params), data: binding.data.clone() },
             outputs: 0..0,
-            entries: Cow::Borrowed(routines.signature.entries),
+            entries: kernel.signature.entries.clone(),
             variable_targets,
             pulls,
             scale: 1.0,
@@ -189,7 +184,7 @@ impl Compiler {
         derivative: impl Fn(Entry) -> Option<Derivative>,
     ) {
         let arguments = Arguments {
-            kernel: (site.routines.identity)(),
+            kernel: site.kernel.code.identity(),
             places,
             data: site.call.data.clone(),
             terminal: site.terminal,

@@ -34,8 +34,8 @@ pub(crate) struct Definition {
     pub dynamics: Vec<Motion>,
     pub terms: Vec<Reward>,
     pub constraints: Vec<Inequality>,
-    /// The weights that are some player's rationality.
-    pub rationalities: Vec<usize>,
+    /// The weights that are some player's rationality, or were declared positive apart from any kernel.
+    pub positive: Vec<usize>,
     pub discount: f64,
     /// What turns standard normal draws into the part of a step's process noise that has a given size.
     pub noise: DMatrix<f64>,
@@ -82,7 +82,7 @@ impl Definition {
             binding.context.iter().any(|number| matches!(number.source, Source::Context(_)))
         };
         self.bindings()
-            .find(|binding| !binding.routines.signature.pulls_context && takes_context(binding))
+            .find(|binding| !binding.kernel.signature.pulls_context && takes_context(binding))
             .map(Binding::name)
     }
 }

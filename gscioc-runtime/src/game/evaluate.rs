@@ -134,7 +134,7 @@ impl Game {
         let mut first = 0;
         for site in self.dynamics() {
             write(site, &mut next[first..]);
-            first += site.routines.signature.values;
+            first += site.kernel.signature.values;
         }
         self.plan.swaps.iter().for_each(|&[a, b]| next.swap(a, b));
     }

@@ -43,7 +43,7 @@ impl Influence {
     fn step(&mut self, parts: &Definition) {
         for motion in &parts.dynamics {
             let (binding, rows) = (&motion.binding, motion.moved().collect::<Vec<_>>());
-            for (entry, _) in binding.routines.signature.entries {
+            for (entry, _) in binding.kernel.signature.entries.iter() {
                 if let Entry::First(row, by) = *entry {
                     self.after[rows[row]] |= self.changes(binding.variables[by].source, &self.before);
                 }

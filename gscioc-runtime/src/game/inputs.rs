@@ -3,13 +3,12 @@
 //! They stand in two regions. The *constants* are the same at every step, and begin with the weights. The *context*
 //! has a row for each step, which begins with the declared contexts. A problem in a lane has its own of both.
 
-use std::any::TypeId;
 use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Game;
 use crate::data::Settings;
-use crate::kernel::{Place, Region, Routines};
+use crate::kernel::{AnyKernel, Identity, Place, Region};
 
 /// Where each input stands, and how those that nobody gives are derived.
 #[derive(Debug, Default)]
@@ -23,13 +22,13 @@ pub(crate) struct Inputs {
     masks: Vec<(usize, Range<usize>)>,
     /// By their bits.
     literals: HashMap<u64, Place>,
-    known: HashMap<(TypeId, Vec<Place>), Place>,
+    known: HashMap<(Identity, Vec<Place>), Place>,
 }
 
 /// What a kernel computes from its parameters alone. It stands in the context if any of them does.
 #[derive(Debug)]
 struct Preparation {
-    routines: &'static Routines,
+    kernel: AnyKernel,
     params: Vec<Place>,
     results: Place,
 }
@@ -60,14 +59,14 @@ impl Inputs {
     }
 
     /// Where a kernel's prepared numbers start, given where its parameters are.
-    pub fn prepared(&mut self, routines: &'static Routines, params: Vec<Place>) -> Place {
-        let (key, count) = (((routines.identity)(), params.clone()), routines.signature.prepared);
+    pub fn prepared(&mut self, kernel: &AnyKernel, params: Vec<Place>) -> Place {
+        let (key, count) = ((kernel.code.identity(), params.clone()), kernel.signature.prepared);
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
         let varies = params.iter().any(|place| place.region == Region::Context);
         let results = if varies { self.widen(count) } else { self.push(&vec![0.0; count]) };
-        self.preparations.push(Preparation { routines, params, results });
+        self.preparations.push(Preparation { kernel: kernel.clone(), params, results });
         *self.known.entry(key).or_insert(results)
     }
 
@@ -86,15 +85,12 @@ impl Inputs {
 
     /// Writes the prepared numbers that stand in one region, given that region's other numbers and the constants.
     fn prepare(&self, region: Region, own: &mut [f64], constants: &[f64], params: &mut Vec<f64>) {
-        for Preparation { routines, params: places, results } in &self.preparations {
+        for Preparation { kernel, params: places, results } in &self.preparations {
             if results.region == region {
                 let read = |place: &Place| if place.region == region { &*own } else { constants }[place.offset as usize];
                 params.clear();
                 params.extend(places.iter().map(read));
-                (routines.prepare)(
-                    params,
-                    &mut own[results.offset as usize..][..routines.signature.prepared],
-                );
+                kernel.code.prepare(params, &mut own[results.offset as usize..][..kernel.signature.prepared]);
             }
         }
     }

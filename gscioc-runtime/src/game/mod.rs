@@ -212,13 +212,13 @@ impl Game {
         root
     }
 
-    /// Whether a weight is a rationality, or any kernel declares it `#[param(positive)]`.
+    /// Whether a weight is positive by its declaration, or any kernel declares it `#[param(positive)]`.
     pub(crate) fn is_positive(&self, weight: usize) -> bool {
         let mut uses = self
             .parts
             .bindings()
-            .flat_map(|binding| binding.params.iter().zip(binding.routines.signature.positive));
-        self.parts.rationalities.contains(&weight)
+            .flat_map(|binding| binding.params.iter().zip(binding.kernel.signature.positive));
+        self.parts.positive.contains(&weight)
             || uses.any(|(number, positive)| *positive && number.source == Source::Param(weight))
     }
 }

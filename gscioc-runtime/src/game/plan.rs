@@ -154,7 +154,7 @@ impl Plan {
 
     /// Whether a derivative that the passes use can jump.
     pub fn has_kinks(&self) -> bool {
-        self.writers().any(|site| site.routines.signature.kinked)
+        self.writers().any(|site| site.kernel.signature.kinked)
     }
 
     /// How many slots belong to the dynamics.

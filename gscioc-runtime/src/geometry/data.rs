@@ -55,6 +55,12 @@ impl Hash for Data {
 }
 
 impl Data {
+    /// Writes the first few partial derivatives of each quantity at a point, one quantity after another.
+    #[cfg(feature = "dynamic")]
+    pub(crate) fn look_up_point(&self, quantities: &[u8], x: f64, y: f64, partials: &mut [f64]) {
+        self.borrowed().look_up(quantities, x, y, partials);
+    }
+
     /// Writes the first few partial derivatives of each quantity in each lane, one quantity after another.
     #[inline(never)]
     pub(crate) fn look_up_pack(&self, quantities: &[u8], x: &Pack, y: &Pack, partials: &mut [Pack]) {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Kernel, Routines, Term};
+use super::{AnyKernel, Kernel, Term};
 use crate::geometry::{AsData, Data, Polyline};
 use crate::handles::{Action, Context, Number, Param, Source, State};
 
@@ -27,7 +27,7 @@ pub struct Dynamics<H> {
 /// Collects a kernel's arguments, in the order written.
 #[derive(Clone, Debug)]
 pub struct Binding {
-    pub(crate) routines: &'static Routines,
+    pub(crate) kernel: AnyKernel,
     pub(crate) variables: Vec<Number>,
     pub(crate) params: Vec<Number>,
     pub(crate) context: Vec<Number>,
@@ -49,7 +49,7 @@ pub(crate) struct Own {
 
 impl Binding {
     pub(crate) fn name(&self) -> &'static str {
-        self.routines.signature.name
+        self.kernel.signature.name
     }
 
     pub(crate) fn numbers(&self) -> impl Iterator<Item = &Number> {
@@ -72,9 +72,12 @@ impl Binding {
 impl Binding {
     #[allow(clippy::new_without_default)]
     pub fn new<K: Kernel>() -> Self {
-        let routines = const { &Routines::of::<K>() };
+        Self::of(AnyKernel::unrolled::<K>())
+    }
+
+    pub(super) fn of(kernel: AnyKernel) -> Self {
         Self {
-            routines,
+            kernel,
             variables: vec![],
             params: vec![],
             context: vec![],

@@ -1,5 +1,7 @@
 //! What the macros emit for a reward, a constraint or dynamics, and what they may call.
 
+use std::borrow::Cow;
+
 use crate::lanes::Lane;
 
 /// One number that a kernel stands for. Variables count the state and action numbers in the order written.
@@ -23,7 +25,7 @@ pub struct Multiple {
 }
 
 /// The shape of a kernel.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Signature {
     /// The function's name, for messages.
     pub name: &'static str,
@@ -32,7 +34,7 @@ pub struct Signature {
     /// How many numbers [`Kernel::prepare`] writes.
     pub prepared: usize,
     /// Every row's value, then the derivatives that are not always zero, each with where it comes from.
-    pub entries: &'static [(Entry, Multiple)],
+    pub entries: Cow<'static, [(Entry, Multiple)]>,
     /// How many rows it has. Their values are the first outputs.
     pub values: usize,
     /// How many numbers [`Kernel::expand`] writes.

@@ -25,6 +25,15 @@ impl Sensor {
         self
     }
 
+    /// As [`sees`](Self::sees), for any count of numbers. It may change in any release.
+    #[cfg(feature = "dynamic")]
+    #[doc(hidden)]
+    pub fn sees_numbers(mut self, numbers: impl IntoIterator<Item = (State<1>, Quantity<1>)>) -> Self {
+        let reading = numbers.into_iter().map(|(State([state]), Quantity([noise]))| (state, noise));
+        self.readings.push(reading.collect());
+        self
+    }
+
     /// Says that some states are angles in radians, be they seen or not. Whole turns then make no difference.
     pub fn angle<const N: usize>(mut self, states: State<N>) -> Self {
         self.angles.extend(states.0);

@@ -50,7 +50,7 @@ pub struct ConstraintOptions {
 
 #[derive(Clone, Debug)]
 enum Form {
-    Function { binding: Binding, is_held_by_all: bool },
+    Function { binding: Box<Binding>, is_held_by_all: bool },
     Bounds(Vec<(Number, [f64; 2])>),
 }
 
@@ -105,13 +105,13 @@ impl GameBuilder {
 
     /// Makes a player keep a slack positive at every step. The other players do not heed it.
     pub fn constrain<H>(&mut self, player: Agent<H>, constraint: Constraint) -> &mut ConstraintOptions {
-        self.add_constraint(Form::Function { binding: constraint.0, is_held_by_all: false })
+        self.add_constraint(Form::Function { binding: Box::new(constraint.0), is_held_by_all: false })
             .shared_with(player)
     }
 
     /// Makes all players keep a slack positive at every step.
     pub fn constrain_all(&mut self, constraint: Constraint) -> &mut ConstraintOptions {
-        self.add_constraint(Form::Function { binding: constraint.0, is_held_by_all: true })
+        self.add_constraint(Form::Function { binding: Box::new(constraint.0), is_held_by_all: true })
     }
 
     /// Sets the margin of the bounds and constraints that have none of their own. It is 0.1 otherwise.
@@ -144,7 +144,7 @@ impl GameBuilder {
                     self.check_binding(&format!("`{}`", binding.name()), binding)?;
                     let name = options.name.clone().unwrap_or_else(|| self.call_text(binding));
                     let holders = if *is_held_by_all { (0..self.agents.len()).collect() } else { Vec::new() };
-                    all.push(self.inequality(options, name, binding.clone(), holders)?);
+                    all.push(self.inequality(options, name, Binding::clone(binding), holders)?);
                 }
                 Form::Bounds(bounds) => {
                     for &(number, limits) in bounds {

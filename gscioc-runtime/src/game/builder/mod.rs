@@ -1,6 +1,8 @@
 //! Declaring a game: its states, players, actions, inputs, dynamics and rewards.
 
 mod constraints;
+#[cfg(feature = "dynamic")]
+mod dynamic;
 mod noise;
 mod resolve;
 
@@ -64,6 +66,8 @@ pub struct GameBuilder {
     dynamics: Vec<Motion>,
     terms: Vec<(AgentId, Term)>,
     rationalities: Vec<(AgentId, Number)>,
+    /// The weights that a fit keeps positive, whatever the kernels say of them.
+    positive: Vec<usize>,
     constraints: Vec<ConstraintOptions>,
     noises: Vec<Noise>,
     discount: Option<f64>,

@@ -34,8 +34,11 @@ impl GameBuilder {
 
     /// As [`noise`](Self::noise), with a covariance, which may be singular.
     pub fn correlated_noise<const N: usize>(&mut self, states: State<N>, covariance: SMatrix<f64, N, N>) {
-        let size = Size::Covariance(DMatrix::from_column_slice(N, N, covariance.as_slice()));
-        self.noises.push(Noise { states: states.0.into(), size });
+        self.add_correlated_noise(states.0.into(), DMatrix::from_column_slice(N, N, covariance.as_slice()));
+    }
+
+    pub(super) fn add_correlated_noise(&mut self, states: Vec<Number>, covariance: DMatrix<f64>) {
+        self.noises.push(Noise { states, size: Size::Covariance(covariance) });
     }
 
     /// The matrix that turns standard normal draws into the joint state's noise of given size, and the states whose

@@ -52,7 +52,7 @@ impl GameBuilder {
             dynamics: self.dynamics,
             terms,
             constraints,
-            rationalities: self.rationalities.iter().filter_map(weight).collect(),
+            positive: self.rationalities.iter().filter_map(weight).chain(self.positive).collect(),
             discount,
             noise,
             deviations: noise_weights.iter().map(|&(_, weight)| weight).collect(),
@@ -199,7 +199,7 @@ impl GameBuilder {
         }
         let is_weight = |number: &Number| matches!(number.source, Source::Param(_));
         ensure!(
-            binding.routines.signature.pulls_context || !binding.context.iter().any(is_weight),
+            binding.kernel.signature.pulls_context || !binding.context.iter().any(is_weight),
             "{place} is too large to differentiate by its unmarked arguments; mark `#[param]` those that take weights"
         );
         Ok(())

@@ -15,12 +15,12 @@ pub(crate) use self::barrier::Barrier;
 pub(crate) use self::concave::Block;
 pub(super) use self::concave::Projected;
 pub(super) use self::factors::Factors;
-use crate::kernel::{Call, Entry, Multiple, Point, Routine, Routines};
+use crate::kernel::{AnyKernel, Call, Entry, Multiple, Point, Routine};
 use crate::lanes::{InstructionSet, Pack};
 
 #[derive(Debug)]
 pub(crate) struct Site {
-    pub routines: &'static Routines,
+    pub kernel: AnyKernel,
     /// Whose it is. Shared dynamics are nobody's.
     pub agent: Option<usize>,
     pub call: Call,
@@ -59,7 +59,7 @@ pub(crate) struct Pull {
 
 impl Site {
     pub fn name(&self) -> &'static str {
-        self.routines.signature.name
+        self.kernel.signature.name
     }
 
     /// Whether it depends on one of the game's weights.
@@ -81,19 +81,31 @@ impl Site {
 
     /// Whether a reward is quadratic, or dynamics are affine.
     pub fn is_exact(&self) -> bool {
-        self.routines.signature.exact && self.barrier.is_none()
+        self.kernel.signature.exact && self.barrier.is_none()
     }
 
     /// Those of its outputs that are values rather than derivatives.
     #[inline(always)]
     pub fn values(&self) -> Range<usize> {
-        self.outputs.start..self.outputs.start + self.routines.signature.values
+        self.outputs.start..self.outputs.start + self.kernel.signature.values
+    }
+
+    #[inline(always)]
+    fn run(
+        &self,
+        routine: Routine,
+        set: InstructionSet,
+        point: &Point<'_, Pack>,
+        adjoints: &[Pack],
+        results: &mut [Pack],
+    ) {
+        self.kernel.code.run(routine, set, &self.call, point, adjoints, results);
     }
 
     /// Writes the kernel's own values at one point: of a constraint, the slack.
     #[inline(always)]
     pub fn kernel_values(&self, point: &Point<'_, f64>, values: &mut [f64]) {
-        (self.routines.scalar_values)(&self.call, point, values);
+        self.kernel.code.scalar_values(&self.call, point, values);
     }
 
     /// What a term that is no constraint pays at one point, with its scale.
@@ -106,7 +118,7 @@ impl Site {
     /// Writes its values in each lane, without its scale.
     #[inline(always)]
     pub fn write_values(&self, set: InstructionSet, point: &Point<'_, Pack>, values: &mut [Pack]) {
-        (self.routines.values)(set, &self.call, point, &[], values);
+        self.run(Routine::Values, set, point, &[], values);
         if let Some(barrier) = &self.barrier {
             barrier.write_value(set, point, &mut values[0]);
         }
@@ -125,7 +137,7 @@ impl Site {
         scratch: &mut [Pack],
     ) {
         let own = &mut outputs[self.outputs.clone()];
-        (self.routines.expand)(set, &self.call, point, &[], own);
+        self.run(Routine::Expand, set, point, &[], own);
         if let Some(barrier) = &self.barrier {
             barrier.expand(set, point, own);
         }
@@ -145,7 +157,7 @@ impl Site {
         adjoints: &[Pack],
         results: &mut [Pack],
     ) {
-        (self.routines.pull_variables)(set, &self.call, point, adjoints, results);
+        self.run(Routine::PullVariables, set, point, adjoints, results);
     }
 
     /// The packs of scratch that it needs.
@@ -166,7 +178,7 @@ impl Site {
     ) {
         let adjoints = &adjoints[self.outputs.clone()];
         match (pull.routine, &self.barrier, &self.factors, &self.blocks[..]) {
-            (Some(routine), None, None, []) => routine(set, &self.call, point, adjoints, results),
+            (Some(routine), None, None, []) => self.run(routine, set, point, adjoints, results),
             _ => self.pull_stages(set, pull, point, adjoints, results, scratch),
         }
     }
@@ -184,7 +196,7 @@ impl Site {
         let (scaled, rest) = rest.split_at_mut(given.len());
         let (adjoints, scratch) = rest.split_at_mut(given.len());
         adjoints.copy_from_slice(given);
-        (self.routines.expand)(set, &self.call, point, &[], unscaled);
+        self.run(Routine::Expand, set, point, &[], unscaled);
         let slack = unscaled[0];
         if let Some(barrier) = &self.barrier {
             barrier.expand(set, point, unscaled);
@@ -210,7 +222,7 @@ impl Site {
             barrier.pull(set, point, &slack, unscaled, adjoints);
         }
         if let Some(routine) = pull.routine {
-            routine(set, &self.call, point, adjoints, results);
+            self.run(routine, set, point, adjoints, results);
         }
         if let Some(factors) = &self.factors {
             factors.clear_where_zero(set, point, &mut results[..pull.targets.len()]);

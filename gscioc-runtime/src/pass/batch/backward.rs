@@ -11,6 +11,7 @@ use crate::pass::{PassStatus, Sums, Unrolled};
 impl Batch {
     /// Runs the pass around the paths.
     pub fn evaluate(&mut self, game: &Game) -> [PassStatus; LANES] {
+        crate::interrupt::check();
         dispatch!(game.instructions, simd => self.sweep(simd, game))
     }
 

@@ -93,6 +93,7 @@ impl Single {
     }
 
     fn run_pass(&mut self, request: Request) -> PassStatus {
+        crate::interrupt::check();
         let (game, mut finite) = (&self.game, true);
         self.backward.start();
         for block in (0..self.steps.div_ceil(LANES)).rev() {

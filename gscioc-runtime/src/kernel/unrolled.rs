@@ -1,68 +1,28 @@
-//! Runs a kernel on a pack of points. These functions are compiled in the user's crate, around their kernel.
+//! Runs the code that a macro unrolled. These functions are compiled in the user's crate, around their kernel.
 
 use std::any::TypeId;
+use std::fmt;
+use std::marker::PhantomData;
+use std::sync::Arc;
 
 use fearless_simd::Simd;
 
-use super::{Io, Kernel, Signature};
+use super::{AnyKernel, Call, Code, Identity, Io, Kernel, Place, Point, Routine};
 use crate::geometry::{Data, look_up};
 use crate::lanes::{InstructionSet, LANES, Lane, Pack, Wide, dispatch};
 
-/// The buffer that an input is read from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Region {
-    /// What is the same at every step: the weights, literals, and what is prepared from those.
-    Constants,
-    /// The state before the step, then the action.
-    Now,
-    /// The state after the step.
-    Next,
-    /// What is given for each step: the contexts, and what is derived from them.
-    Context,
-}
+struct Unrolled<K>(PhantomData<fn() -> K>);
 
-/// Where an input stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Place {
-    pub region: Region,
-    pub offset: u32,
-}
-
-impl Place {
-    /// The numbers of a point from here on.
-    #[inline(always)]
-    pub fn of<'a, T>(self, point: &Point<'a, T>) -> &'a [T] {
-        &point[self.region as usize][self.offset as usize..]
+impl AnyKernel {
+    pub fn unrolled<K: Kernel>() -> Self {
+        Self { signature: K::SIGNATURE.clone(), code: Arc::new(Unrolled::<K>(PhantomData)) }
     }
 }
 
-/// A step's numbers, by [`Region`].
-pub(crate) type Point<'a, T> = [&'a [T]; 4];
-
-/// One use of a kernel.
-#[derive(Debug)]
-pub(crate) struct Call {
-    pub inputs: Vec<Place>,
-    /// The first of its prepared numbers.
-    pub prepared: Place,
-    pub data: Vec<Data>,
-}
-
-/// Runs a call at a point, given the adjoints of its outputs, and writes its results in order.
-pub(crate) type Routine = fn(InstructionSet, &Call, &Point<'_, Pack>, &[Pack], &mut [Pack]);
-
-/// A kernel with its type erased, so that one game can hold any mix of them.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Routines {
-    pub signature: &'static Signature,
-    pub identity: fn() -> TypeId,
-    pub prepare: fn(&[f64], &mut [f64]),
-    pub scalar_values: fn(&Call, &Point<'_, f64>, &mut [f64]),
-    pub values: Routine,
-    pub expand: Routine,
-    pub pull_params: Routine,
-    pub pull_variables: Routine,
-    pub pull_context: Routine,
+impl<K: Kernel> fmt::Debug for Unrolled<K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(K::SIGNATURE.name)
+    }
 }
 
 const VALUES: u8 = 0;
@@ -71,22 +31,36 @@ const PULL_PARAMS: u8 = 2;
 const PULL_VARIABLES: u8 = 3;
 const PULL_CONTEXT: u8 = 4;
 
-impl Routines {
-    pub const fn of<K: Kernel>() -> Self {
-        Self {
-            signature: K::SIGNATURE,
-            identity: TypeId::of::<K>,
-            prepare: K::prepare,
-            scalar_values: |call, point, results| {
-                let results = &mut results[..K::SIGNATURE.values];
-                K::values(&mut Buffers::new::<K>(Scalar, call, point, &[], results))
-            },
-            values: run::<K, VALUES>,
-            expand: run::<K, EXPAND>,
-            pull_params: run::<K, PULL_PARAMS>,
-            pull_variables: run::<K, PULL_VARIABLES>,
-            pull_context: run::<K, PULL_CONTEXT>,
-        }
+impl<K: Kernel> Code for Unrolled<K> {
+    fn identity(&self) -> Identity {
+        Identity::Type(TypeId::of::<K>())
+    }
+
+    fn prepare(&self, params: &[f64], prepared: &mut [f64]) {
+        K::prepare(params, prepared);
+    }
+
+    fn scalar_values(&self, call: &Call, point: &Point<'_, f64>, values: &mut [f64]) {
+        K::values(&mut Buffers::new::<K>(Scalar, call, point, &[], &mut values[..K::SIGNATURE.values]));
+    }
+
+    fn run(
+        &self,
+        routine: Routine,
+        set: InstructionSet,
+        call: &Call,
+        point: &Point<'_, Pack>,
+        adjoints: &[Pack],
+        results: &mut [Pack],
+    ) {
+        let run = match routine {
+            Routine::Values => run::<K, VALUES>,
+            Routine::Expand => run::<K, EXPAND>,
+            Routine::PullParams => run::<K, PULL_PARAMS>,
+            Routine::PullVariables => run::<K, PULL_VARIABLES>,
+            Routine::PullContext => run::<K, PULL_CONTEXT>,
+        };
+        run(set, call, point, adjoints, results);
     }
 }
 
@@ -115,7 +89,7 @@ fn run<K: Kernel, const JOB: u8>(
 }
 
 /// The part of a stored number that a kernel computes on at once.
-trait Lanes: Copy {
+pub(super) trait Lanes: Copy {
     type Stored;
     type Lane: Lane;
     fn splat(self, value: f64) -> Self::Lane;
@@ -133,7 +107,7 @@ trait Lanes: Copy {
 }
 
 #[derive(Clone, Copy)]
-struct AllLanes<S>(S);
+pub(super) struct AllLanes<S>(pub S);
 
 impl<S: Simd> Lanes for AllLanes<S> {
     type Stored = Pack;
@@ -200,7 +174,7 @@ impl Lanes for OneLane {
 }
 
 #[derive(Clone, Copy)]
-struct Scalar;
+pub(super) struct Scalar;
 
 impl Lanes for Scalar {
     type Stored = f64;
