@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use gscioc_rewards::{Crowd, Traffic};
+use gscioc_rewards::built_in;
 use gscioc_tracks::{FittedModel, Kind, ModelError, Predictor, Recording, Track, TrackModel};
 
 use crate::failure::Result;
@@ -11,18 +11,12 @@ use crate::{names, output};
 
 pub type Models<'a> = &'a [&'a dyn TrackModel];
 
-pub const BUILT_IN: Models = &[&Crowd, &Traffic];
+pub const BUILT_IN: Models = built_in::ALL;
 
 /// The built-in model of this name.
 pub fn named(name: &str) -> Result<&'static dyn TrackModel> {
     let known: Vec<&str> = BUILT_IN.iter().map(|model| model.name()).collect();
     Ok(find(BUILT_IN, name).ok_or_else(|| names::unknown("model", name, &known))?)
-}
-
-/// The built-in model that suits the agents of these recordings.
-pub fn suited_to(recordings: &[Recording]) -> &'static dyn TrackModel {
-    let on_wheels = kinds(recordings).iter().any(|kind| matches!(kind, Kind::Vehicle | Kind::Cyclist));
-    if on_wheels { &Traffic } else { &Crowd }
 }
 
 /// A model file, with the track model that it was fitted for.

@@ -9,4 +9,6 @@ mod models;
 pub mod paper;
 pub mod terms;
 
+#[doc(hidden)]
+pub use models::built_in;
 pub use models::{Crowd, Traffic};

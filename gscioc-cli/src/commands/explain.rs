@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use gscioc_rewards::explain::{self, EVIDENCE, Encounter, Explanation, Gain, MEANINGS, NOISE, Options};
+use gscioc_rewards::explain::{
+    self, EVIDENCE, Encounter, Explanation, Gain, MEANINGS, Meaning, NOISE, NOISE_MEANING, Options,
+};
 use serde::Serialize;
 
 use crate::failure::Result;
@@ -136,10 +138,7 @@ fn write_text(out: &mut dyn Write, explanation: &Explanation, options: &Options)
         "Fitted to {}{of_all} encounters of two pedestrians, each {} steps of {} s. Costs are paid at every step.\n",
         fit.trajectories, options.steps, options.period
     )?;
-    let noise = (NOISE, "m", "the tracker's error in each coordinate");
-    for (name, unit, text) in
-        MEANINGS.map(|weight| (weight.name, weight.unit, weight.text)).into_iter().chain([noise])
-    {
+    for Meaning { name, unit, text } in MEANINGS.into_iter().chain([NOISE_MEANING]) {
         let (value, error) = explanation.weight(name);
         writeln!(out, "  {name:6}  {:>17}  {unit:16}  {text}", with_error(value, error))?;
     }

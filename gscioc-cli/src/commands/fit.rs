@@ -52,7 +52,8 @@ impl Args {
             return self.game_flags.run(Setup::named(name)?, table, self.plot.as_deref());
         }
         let named = self.model.as_deref().map(models::named).transpose()?;
-        let choose = |recordings: &[_]| named.unwrap_or_else(|| models::suited_to(recordings));
+        let choose =
+            |recordings: &[_]| named.unwrap_or_else(|| gscioc_rewards::built_in::suited_to(recordings));
         self.tracks.run(&self.inputs, self.plot.as_deref(), choose)
     }
 }

@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use gscioc_runtime::FitStop;
 use gscioc_tracks::{FitOptions, Recording, TrackFit, TrackModel};
 
 use crate::failure::Result;
@@ -62,31 +61,8 @@ impl TrackFitFlags {
             picture.write(&plot::progress(&format!("Fitting {}", fit.model.name()), &errors, &[]))?;
         }
         out.write_bytes(fit.model.to_json().as_bytes())?;
-        warn_of_trouble(&fit);
+        fit.warnings().iter().for_each(output::warn);
         out.summarise(|text| write_summary(text, &fit, reading.recordings.len(), out.path()))
-    }
-}
-
-fn warn_of_trouble(fit: &TrackFit) {
-    match &fit.stop {
-        Some(FitStop::Converged) => {}
-        // The weights have priors, so this is no fault that a user could mend.
-        Some(FitStop::Runaway { to_zero, to_infinity, .. }) if to_infinity.is_empty() => {
-            let names = to_zero.join("`, `");
-            output::warn(format_args!(
-                "these tracks are best fitted without `{names}`, so the model has that at about zero"
-            ));
-        }
-        stop => {
-            let reason = stop.as_ref().map_or("no window has a solution".to_owned(), ToString::to_string);
-            output::warn(format_args!(
-                "the search for the game's weights stopped before it converged, so these are the best that it found: {reason}"
-            ));
-        }
-    }
-    if fit.unconverged > 0 {
-        let windows: usize = fit.windows.values().sum();
-        output::warn(format_args!("the games of {} of {windows} windows did not converge", fit.unconverged));
     }
 }
 

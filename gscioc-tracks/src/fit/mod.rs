@@ -66,6 +66,32 @@ pub struct TrackFit {
     pub unconverged: usize,
 }
 
+impl TrackFit {
+    /// A sentence for each way in which the fit fell short.
+    pub fn warnings(&self) -> Vec<String> {
+        let search = match &self.stop {
+            Some(FitStop::Converged) => None,
+            // The weights have priors, so this is no fault that a user could mend.
+            Some(FitStop::Runaway { to_zero, to_infinity, .. }) if to_infinity.is_empty() => {
+                let names = to_zero.join("`, `");
+                Some(format!(
+                    "these tracks are best fitted without `{names}`, so the model has that at about zero"
+                ))
+            }
+            stop => {
+                let reason = stop.as_ref().map_or("no window has a solution".to_owned(), ToString::to_string);
+                Some(format!(
+                    "the search for the game's weights stopped before it converged, so these are the best that it found: {reason}"
+                ))
+            }
+        };
+        let (unconverged, windows) = (self.unconverged, self.windows.values().sum::<usize>());
+        let games = (unconverged > 0)
+            .then(|| format!("the games of {unconverged} of {windows} windows did not converge"));
+        search.into_iter().chain(games).collect()
+    }
+}
+
 /// Fits a track model, and the baselines that an evaluation sets beside it.
 ///
 /// Short tracks count too, as far as they go. Of large recordings an even selection of windows is used, shared

@@ -48,6 +48,9 @@ pub const MEANINGS: [Meaning; 6] = [
 
 /// The name of the tracker's noise.
 pub const NOISE: &str = "noise";
+/// That noise, in words.
+pub const NOISE_MEANING: Meaning =
+    Meaning { name: NOISE, unit: "m", text: "the tracker's error in each coordinate" };
 
 /// A lag cannot be negative, and zero is a value like any other, so its root is fitted.
 const ROOT_OF_LAG: &str = "root of lag";

@@ -17,7 +17,7 @@ pub use self::encounters::Encounter;
 use self::encounters::{Course, evenly};
 pub use self::gain::Gain;
 use self::game::Model;
-pub use self::game::{MEANINGS, Meaning, NOISE};
+pub use self::game::{MEANINGS, Meaning, NOISE, NOISE_MEANING};
 use self::walker::Walker;
 
 /// With fewer encounters there is nothing to fit, and with fewer in a fold nothing is held out.

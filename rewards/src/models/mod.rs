@@ -1,6 +1,7 @@
 //! The track models that come with gscioc.
 
 mod builder;
+pub mod built_in;
 mod driver;
 mod rider;
 mod walker;
