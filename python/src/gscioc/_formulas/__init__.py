@@ -1,0 +1,1 @@
+"""Formulas: traced from NumPy, cut into kernels, and printed."""

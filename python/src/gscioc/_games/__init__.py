@@ -1,0 +1,1 @@
+"""Games: declaring, solving, sampling, fitting and estimating."""

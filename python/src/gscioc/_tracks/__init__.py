@@ -1,0 +1,1 @@
+"""Recorded tracks, and the models that predict them."""
