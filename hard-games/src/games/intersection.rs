@@ -14,6 +14,10 @@ const PENALTY: f64 = 50.0;
 const LEFT_TURN: [[f64; 2]; 7] =
     [[-10.0, 1000.0], [-10.0, 18.0], [-9.5, 15.0], [-9.0, 14.0], [-7.0, 12.5], [-4.0, 12.0], [1000.0, 12.0]];
 
+/// The states of the two cars and of the walker, around which the intersection's starts are drawn.
+pub const INTERSECTION_START: [f64; 16] =
+    [-2.0, -30.0, FRAC_PI_2, 4.0, 0.0, 0.0, -10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0, -11.0, 16.0, 0.0, 1.25];
+
 /// The state is x, y, heading, speed, the wheels' angle and acceleration.
 #[dynamics]
 fn bicycle(#[state] state: Vector6<f64>, #[action] controls: Vector2<f64>) -> Vector6<f64> {
@@ -93,15 +97,20 @@ fn polyline(corner: impl Fn(usize) -> [f64; 2]) -> [f64; 14] {
 
 /// One car goes north, and the other turns left across its way.
 pub fn intersection() -> Case {
-    with_limits(None)
+    with_limits(None, false)
+}
+
+/// The same with the penalty as a weight, so that its likelihood has a gradient.
+pub fn weighted_intersection() -> Case {
+    with_limits(None, true)
 }
 
 /// The same with constraints of this margin in place of the penalties on speed, lanes and distance.
 pub fn constrained_intersection(margin: f64) -> Case {
-    with_limits(Some(margin))
+    with_limits(Some(margin), false)
 }
 
-fn with_limits(margin: Option<f64>) -> Case {
+fn with_limits(margin: Option<f64>, has_weight: bool) -> Case {
     let mut game = Game::builder();
     let (north, turning) = (game.agent("north", bicycle::with()), game.agent("turning", bicycle::with()));
     let walker = game.agent("walker", unicycle::with());
@@ -118,6 +127,7 @@ fn with_limits(margin: Option<f64>) -> Case {
         [north.controls, turning.controls, walker.controls],
     );
     let penalty = if margin.is_some() { 0.0 } else { PENALTY };
+    let penalty: Context<1> = if has_weight { game.param("penalty", penalty).into() } else { penalty.into() };
     for (me, (usual, limit)) in [(8.0, 12.0), (5.0, 12.0), (1.5, 2.0)].into_iter().enumerate() {
         let [x, y, speed] = [0, 1, 2].map(|index| states[me].get(index));
         for other in [1, 2].map(|turn| states[(me + turn) % 3]) {
@@ -134,14 +144,9 @@ fn with_limits(margin: Option<f64>) -> Case {
             game.constrain(players[me], in_lane::on(x, y, lanes[me]));
         }
     }
-    let start = [
-        &[-2.0, -30.0, FRAC_PI_2, 4.0, 0.0, 0.0][..],
-        &[-10.0, 45.0, -FRAC_PI_2, 3.0, 0.0, 0.0],
-        &[-11.0, 16.0, 0.0, 1.25],
-    ];
     let spread =
         [&[1.0, 1.0, 0.05, 0.4, 0.0, 0.0][..], &[1.0, 1.0, 0.05, 0.3, 0.0, 0.0], &[1.0, 1.0, 0.05, 0.125]];
-    Case::around(game.build().expect(VALID), &start.concat(), &spread.concat(), 100)
+    Case::around(game.build().expect(VALID), &INTERSECTION_START, &spread.concat(), 100)
 }
 
 /// The turning car alone.

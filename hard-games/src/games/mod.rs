@@ -18,7 +18,9 @@ pub use crossing::{Crossing, crossing};
 pub use doorway::doorway;
 pub use drones::drones;
 pub use fishery::fishery;
-pub use intersection::{constrained_intersection, intersection, one_car};
+pub use intersection::{
+    INTERSECTION_START, constrained_intersection, intersection, one_car, weighted_intersection,
+};
 pub use market::market;
 pub use race::race;
 pub use ramp::{Penalties, constrained_ramp, ramp};

@@ -15,7 +15,7 @@ mod work;
 mod _native {
     #[pymodule_export]
     use crate::game::{
-        Builder, Estimator, Game, Solution, fit_games, likelihood, policy, simulate, smooth, solve,
+        Builder, Estimator, Game, Runs, Solution, fit_games, likelihood, policy, simulate, smooth, solve,
         solve_batch, solve_distinct,
     };
     #[pymodule_export]

@@ -17,9 +17,10 @@ Floats: TypeAlias = NDArray[np.float64]
 def floats(what: str, value: Any, shape: tuple[int | None, ...] | None = None) -> Floats:
     """A new array of floats. In `shape`, `None` stands for any length. One number fits any shape that holds one."""
     try:
-        if np.asarray(value).dtype.kind in "cSUMm" or value is None:
+        given = np.asarray(value)
+        if given.dtype.kind in "cSUMm" or value is None:
             raise TypeError(f"it is {value!r:.60}")
-        numbers = np.array(value, dtype=np.float64, order="C")
+        numbers = given.astype(np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
         raise InvalidInput(f"{what} must be real numbers in an array's shape: {error}") from None
     if shape is None or numbers.shape == shape:

@@ -1,15 +1,15 @@
 //! Likelihoods and fits.
 
-use gscioc_runtime::{Fit, FitProgress, FitStop, Fitter, Objective, Observations, Trajectory};
+use gscioc_runtime::{Fit, FitProgress, FitStop, Fitter, Objective};
 use pyo3::prelude::*;
 
 use super::Game;
-use super::inputs::{ObservationsInput, OptionsInput, TrajectoriesInput};
+use super::inputs::{ObservationsInput, OptionsInput, Runs};
 use crate::errors::Result;
 use crate::work;
 
 /// Trajectories or observations: one of the two is empty.
-type DataInput = (Vec<TrajectoriesInput>, Vec<ObservationsInput>);
+type DataInput = (Runs, Vec<ObservationsInput>);
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -76,8 +76,8 @@ pub fn likelihood(
     let likelihood = work::in_pool(py, move || {
         Ok(match (objective, differentiate) {
             (Objective::Observed, _) => game.game.observed_likelihood(&game.observations(&observations)?),
-            (_, true) => game.game.log_likelihood_gradient(&game.trajectories(&trajectories)?, objective),
-            (_, false) => game.game.log_likelihood(&game.trajectories(&trajectories)?, objective),
+            (_, true) => game.game.log_likelihood_gradient(&trajectories.0, objective),
+            (_, false) => game.game.log_likelihood(&trajectories.0, objective),
         }?)
     })?;
     Ok((likelihood.mean, likelihood.gradient, likelihood.undefined))
@@ -92,10 +92,9 @@ pub fn fit_games(
 ) -> Result<FitOutput> {
     work::with_progress(py, observer, move |progress| {
         let convert = |(game, (trajectories, observations)): (Game, DataInput)| {
-            Ok((game.trajectories(&trajectories)?, game.observations(&observations)?, game.game))
+            Ok((trajectories.0, game.observations(&observations)?, game.game))
         };
-        let sources: Vec<(Vec<Trajectory>, Vec<Observations>, _)> =
-            sources.into_iter().map(convert).collect::<Result<_>>()?;
+        let sources: Vec<_> = sources.into_iter().map(convert).collect::<Result<_>>()?;
         let players: Option<Vec<&str>> =
             options.players.as_ref().map(|names| names.iter().map(|name| &**name).collect());
         let mut fitter = Fitter::new().objective(objective_named(&options.objective));

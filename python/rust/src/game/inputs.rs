@@ -1,5 +1,7 @@
 //! Scenarios, recordings, priors and options, from what the package has checked.
 
+use std::sync::Arc;
+
 use gscioc_runtime::{Context, Fitted, Observations, Prior, Quantity, Scenario, SolveOptions, Trajectory};
 use pyo3::prelude::*;
 
@@ -19,6 +21,11 @@ pub struct ScenarioInput(Array, usize, Vec<Setting>, Option<Array>);
 /// The states, actions and contexts of trajectories of one length.
 #[derive(FromPyObject)]
 pub struct TrajectoriesInput(Array, Array, Vec<Setting>);
+
+/// Trajectories in the runtime's form. Making that takes longer than their solved likelihood, so the package keeps it.
+#[pyclass(frozen, from_py_object, module = "gscioc._native")]
+#[derive(Clone)]
+pub struct Runs(pub Arc<[Trajectory]>);
 
 /// What was seen of one run, its contexts and its own prior.
 #[derive(FromPyObject)]

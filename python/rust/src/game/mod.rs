@@ -13,6 +13,7 @@ use pyo3::prelude::*;
 
 pub use self::builder::Builder;
 pub use self::fit::{fit_games, likelihood};
+pub use self::inputs::Runs;
 use self::inputs::{PriorInput, QuantityInput, TrajectoriesInput};
 pub use self::observed::{Estimator, simulate, smooth};
 pub use self::solving::{Solution, policy, solve, solve_batch, solve_distinct};
@@ -94,6 +95,10 @@ impl Game {
         Ok(self.with(self.game.observed(&sensor, &self.prior(&prior)?)?))
     }
 
+    fn runs(&self, py: Python<'_>, sets: Vec<TrajectoriesInput>) -> Result<Runs> {
+        work::here(py, || Ok(Runs(self.trajectories(&sets)?.into())))
+    }
+
     fn step(&self, state: Array, action: Array) -> Result<Array> {
         Ok(Array::vector(self.game.step(&state.numbers, &action.numbers)?))
     }
@@ -109,12 +114,8 @@ impl Game {
         })
     }
 
-    fn violations(
-        &self,
-        py: Python<'_>,
-        sets: Vec<TrajectoriesInput>,
-    ) -> Result<(usize, Vec<(String, usize)>)> {
-        let violations = work::here(py, || Ok(self.game.violations(&self.trajectories(&sets)?)?))?;
+    fn violations(&self, py: Python<'_>, runs: &Runs) -> Result<(usize, Vec<(String, usize)>)> {
+        let violations = work::here(py, || Ok(self.game.violations(&runs.0)?))?;
         Ok((violations.any, violations.by_constraint))
     }
 }

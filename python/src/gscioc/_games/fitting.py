@@ -192,8 +192,8 @@ def _native_data(built: Built, data: Any) -> _native.Data:
     if not items:
         raise InvalidInput("there are no recordings")
     if built.is_observed and not isinstance(items[0], (Trajectory, Trajectories)):
-        return [], native_observations(built, items)
-    return native_runs(built, items), []
+        return native_runs(built, []), native_observations(built, items)
+    return native_runs(built, data if is_single else items), []
 
 
 def _objective(name: str | None, data: Sequence[_native.Data]) -> str:

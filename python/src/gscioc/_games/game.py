@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -127,8 +127,8 @@ class Game(Declarable):
         """
         built, scenario = self._build(), _scenario(start, steps, contexts, guess)
         options = solve_options(tolerance, max_iterations, plain_rate)
-        native = _native.solve(built.native, native_scenario(built, scenario), options)
-        outcome = outcome_of(built, native, copied(scenario.contexts))
+        native = _native.solve(built.native, native_scenario(built, *scenario), options)
+        outcome = outcome_of(built, native, scenario.contexts)
         if isinstance(outcome, Unsolved):
             raise outcome
         return outcome
@@ -148,9 +148,9 @@ class Game(Declarable):
         For one that has no solution, the list has the `Unsolved` that `solve` would raise.
         """
         built, scenarios = self._build(), [_scenario(start, steps, contexts, None) for start in starts]
-        native = [native_scenario(built, scenario) for scenario in scenarios]
+        native = [native_scenario(built, *scenario) for scenario in scenarios]
         outcomes = _native.solve_batch(built.native, native, solve_options(tolerance, max_iterations, plain_rate))
-        return [outcome_of(built, own, copied(of.contexts)) for own, of in zip(outcomes, scenarios, strict=True)]
+        return [outcome_of(built, own, of.contexts) for own, of in zip(outcomes, scenarios, strict=True)]
 
     def solve_distinct(
         self, start: ArrayLike, steps: int, guesses: Iterable[ArrayLike], *, contexts: Contexts | None = None
@@ -161,7 +161,7 @@ class Game(Declarable):
             Unsolved: If none leads to a solution.
         """
         built = self._build()
-        scenarios = [native_scenario(built, Scenario(start, steps, contexts, guess)) for guess in guesses]
+        scenarios = [native_scenario(built, start, steps, copied(contexts), guess) for guess in guesses]
         solutions = []
         for native in _native.solve_distinct(built.native, scenarios, solve_options(None, None, None)):
             outcome = outcome_of(built, native, copied(contexts))
@@ -287,7 +287,7 @@ class Game(Declarable):
             whole("the number of runs", count, least=1),
             real("the share that is missing", missing),
         )
-        runs, seen = _native.simulate(built.native, native_scenario(built, scenario), count, missing, seed_of(seed))
+        runs, seen = _native.simulate(built.native, native_scenario(built, *scenario), count, missing, seed_of(seed))
         return repeated(*runs, scenario.contexts), [Observations(own, scenario.contexts) for own in seen]
 
     def smooth(self, observations: Seen) -> list[Posterior | None]:
@@ -328,13 +328,22 @@ def _of(built: Built) -> Game:
     return game
 
 
+class _Situation(NamedTuple):
+    """A scenario whose contexts are its own, and whose other parts are still to be checked."""
+
+    start: ArrayLike
+    steps: int
+    contexts: dict[str, Floats]
+    guess: ArrayLike | None
+
+
 def _scenario(
     start: ArrayLike | Scenario, steps: int | None, contexts: Contexts | None, guess: ArrayLike | None
-) -> Scenario:
+) -> _Situation:
     if not isinstance(start, Scenario):
         if steps is None:
             raise InvalidInput("give the number of steps, as in `steps=12`")
-        return Scenario(start, steps, contexts, guess)
+        return _Situation(start, steps, copied(contexts), guess)
     if steps is not None or contexts is not None or guess is not None:
         raise InvalidInput("a scenario has its own steps, contexts and guess, so they cannot be given beside it")
-    return start
+    return _Situation(start.start, start.steps, copied(start.contexts), start.guess)

@@ -52,9 +52,11 @@ def declared(what: str, symbols: Formula, kinds: Sequence[str]) -> list[Argument
 
 def copied(contexts: Contexts | None) -> dict[str, Floats]:
     """Contexts as arrays of their own."""
-    if not isinstance(contexts, Mapping | None):
+    if contexts is None:
+        return {}
+    if not isinstance(contexts, Mapping):
         raise InvalidInput(f"contexts are given as a dictionary by name, not as {contexts!r:.60}")
-    return {name: floats(f"the context `{name}`", value) for name, value in (contexts or {}).items()}
+    return {name: floats(f"the context `{name}`", value) for name, value in contexts.items()}
 
 
 def is_each_step(layout: Layout, name: str, given: tuple[int, ...]) -> bool:

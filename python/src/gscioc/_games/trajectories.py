@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _plots
+from .. import _native, _plots
 from .._checks import Floats, floats, whole
 from .._errors import InvalidInput
 from .built import Built
@@ -42,17 +42,36 @@ class Trajectory:
 class Trajectories:
     """Runs of one length, along the first axis of `states`, of `actions` and of each of the `contexts`.
 
-    It can be indexed and iterated. Runs of different lengths are given as a list.
+    It can be indexed and iterated, and is read-only. Runs of different lengths are given as a list.
     """
 
     def __init__(self, states: ArrayLike, actions: ArrayLike, contexts: Contexts | None = None) -> None:
-        self.actions = floats("the actions", actions, (None, None, None))
-        count, steps, _ = self.actions.shape
-        self.states = floats(f"the states of {count} runs of {steps} steps", states, (count, steps + 1, None))
-        self.contexts = copied(contexts)
-        for name, values in self.contexts.items():
+        self._actions = floats("the actions", actions, (None, None, None))
+        count, steps, _ = self._actions.shape
+        self._states = floats(f"the states of {count} runs of {steps} steps", states, (count, steps + 1, None))
+        self._contexts = copied(contexts)
+        for name, values in self._contexts.items():
             if values.shape[:1] != (count,):
                 raise InvalidInput(f"the context `{name}` needs a value for each of {count} runs, not {values.shape}")
+        for array in (self._states, self._actions, *self._contexts.values()):
+            array.flags.writeable = False
+        #: The runtime's form of it, with the declarations of the game that it was last used with.
+        self._native: tuple[object, _native.Runs] | None = None
+
+    @property
+    def states(self) -> Floats:
+        """Of the shape (runs, steps + 1, states)."""
+        return self._states
+
+    @property
+    def actions(self) -> Floats:
+        """Of the shape (runs, steps, actions)."""
+        return self._actions
+
+    @property
+    def contexts(self) -> dict[str, Floats]:
+        """Those that differ from the game's defaults, by name."""
+        return dict(self._contexts)
 
     def __len__(self) -> int:
         return len(self.actions)
@@ -75,6 +94,9 @@ class Trajectories:
     def __repr__(self) -> str:
         count, steps, actions = self.actions.shape
         return f"<{count} Trajectories of {steps} steps: {self.states.shape[2]} states, {actions} actions>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Trajectories, (self._states, self._actions, self._contexts)
 
 
 class Scenario:
@@ -105,42 +127,41 @@ def repeated(states: Floats, actions: Floats, contexts: dict[str, Floats]) -> Tr
     return Trajectories(states, actions, {name: np.stack([own] * len(states)) for name, own in contexts.items()})
 
 
-def native_scenario(built: Built, scenario: Scenario) -> tuple[Floats, int, list[Setting], Floats | None]:
+def native_scenario(
+    built: Built, start: ArrayLike, steps: int, contexts: dict[str, Floats], guess: ArrayLike | None
+) -> tuple[Floats, int, list[Setting], Floats | None]:
     """A scenario as the native module takes it, if it suits the game."""
-    start, steps = (
-        floats("the start", scenario.start, (built.state_size,)),
-        whole("the number of steps", scenario.steps),
-    )
-    guess = None if scenario.guess is None else floats("the guess", scenario.guess, (steps, built.action_size))
-    return start, steps, settings(built.layout, copied(scenario.contexts)), guess
+    start, steps = floats("the start", start, (built.state_size,)), whole("the number of steps", steps, least=1)
+    guess = None if guess is None else floats("the guess", guess, (steps, built.action_size))
+    return start, steps, settings(built.layout, contexts), guess
 
 
 def native_run(built: Built, run: Trajectory) -> Stack:
     """One trajectory as the native module takes it."""
     if not isinstance(run, Trajectory):
         raise InvalidInput(f"this takes one `Trajectory`, such as `solution.trajectory`, not {run!r:.60}")
-    return native_runs(built, run)[0]
+    return _stack(built, run)
 
 
-def native_runs(built: Built, runs: Runs) -> list[Stack]:
-    """Trajectories as the native module takes them, if they suit the game."""
-    stacks = []
-    for run in runs if isinstance(runs, Iterable) and not isinstance(runs, Trajectories) else [runs]:
-        if not isinstance(run, (Trajectory, Trajectories)):
-            raise InvalidInput(
-                "recorded runs are given as `gscioc.Trajectories(states, actions)`, or as a list of "
-                f"`gscioc.Trajectory`, not as `{type(run).__name__}`. Observations need `game.observed`"
-            )
-        # Its attributes may have been replaced.
-        contexts = copied(run.contexts)
-        if isinstance(run, Trajectory):
-            stack = Trajectories([run.states], [run.actions], {name: [own] for name, own in contexts.items()})
-        else:
-            stack = Trajectories(run.states, run.actions, contexts)
-        found, needed = (stack.states.shape[2], stack.actions.shape[2]), (built.state_size, built.action_size)
-        if found != needed:
-            raise InvalidInput(
-                f"the runs have {found[0]} states and {found[1]} actions, but the game has {needed[0]} and {needed[1]}"
-            )
-        stacks.append((stack.states, stack.actions, settings(built.layout, stack.contexts, is_stacked=True)))
-    return stacks
+def native_runs(built: Built, runs: Runs) -> _native.Runs:
+    """Trajectories in the runtime's form, if they suit the game."""
+    if not isinstance(runs, Trajectories):
+        return built.native.runs([_stack(built, run) for run in (runs if isinstance(runs, Iterable) else [runs])])
+    kept = runs._native
+    if kept is None or kept[0] is not built.declarations:
+        kept = runs._native = built.declarations, built.native.runs([_stack(built, runs)])
+    return kept[1]
+
+
+def _stack(built: Built, runs: Trajectory | Trajectories) -> Stack:
+    if isinstance(runs, Trajectory):
+        runs = Trajectories([runs.states], [runs.actions], {name: [own] for name, own in runs.contexts.items()})
+    if not isinstance(runs, Trajectories):
+        raise InvalidInput(
+            "recorded runs are given as `gscioc.Trajectories(states, actions)`, or as a list of "
+            f"`gscioc.Trajectory`, not as `{type(runs).__name__}`. Observations need `game.observed`"
+        )
+    for part, found, needed in [("states", runs.states, built.state_size), ("actions", runs.actions, built.action_size)]:
+        if found.shape[2] != needed:
+            raise InvalidInput(f"the runs have {found.shape[2]} {part} at each step, but the game has {needed}")
+    return runs.states, runs.actions, settings(built.layout, runs.contexts, is_stacked=True)
