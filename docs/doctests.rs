@@ -24,6 +24,7 @@ pages! {
     paper "paper.md"
     performance "performance.md"
     prediction "prediction.md"
+    python "python.md"
     saving "saving.md"
     solving "solving.md"
     tracks "tracks.md"

@@ -14,7 +14,7 @@ from .._errors import InvalidInput
 from .kernels import Argument, kernel, trace
 from .numpy_rules import as_number
 from .printing import RustPrinter, label, printer_of
-from .symbols import VARIABLES, Formula, Input, as_symbols
+from .symbols import INPUTS, VARIABLES, Formula, as_symbols
 
 _ATTRIBUTES = {
     "state": "#[state] ",
@@ -48,12 +48,13 @@ class Derivatives:
         if not self._trace.rows:
             raise InvalidInput("the formula is an empty array")
         self._kernel = kernel(self._trace.shape("reward" if self._is_scalar else "dynamics"))
-        read = (argument for own in self._trace.arguments.values() for argument in own)
-        self._arrays = list(dict.fromkeys((kind, own.name, own.shape) for kind, own in read))
+        read = [argument for own in self._trace.arguments.values() for argument in own]
+        read.sort(key=lambda argument: INPUTS.index(argument[0]))
+        self._arrays = list(dict.fromkeys((kind, own._replace(position=0)) for kind, own in read))
         self._variables = [
-            (kind, Input(name, shape, position))
-            for kind, name, shape in self._arrays
-            for position in range(math.prod(shape) if kind in VARIABLES else 0)
+            (kind, first._replace(position=position))
+            for kind, first in self._arrays
+            for position in range(math.prod(first.shape) if kind in VARIABLES else 0)
         ]
 
     @property
@@ -94,10 +95,10 @@ class Derivatives:
         taken: set[str] = set()
         function = _identifier(name, taken)
         names, arguments = {}, []
-        for kind, declared, shape in self._arrays:
+        for kind, (declared, shape, _, is_positive) in self._arrays:
             own = names[kind, declared] = _identifier(f"{declared}_before" if kind == "before" else declared, taken)
-            size = math.prod(shape)
-            arguments.append(f"{_ATTRIBUTES[kind]}{own}: {'f64' if size == 1 else f'SVector<f64, {size}>'}")
+            size, attribute = math.prod(shape), "#[param(positive)] " if is_positive else _ATTRIBUTES[kind]
+            arguments.append(f"{attribute}{own}: {'f64' if size == 1 else f'SVector<f64, {size}>'}")
         quantities = []
         for data in self._trace.data:
             own = _identifier(type(data).__name__, taken)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple, NoReturn, TypeAlias
@@ -33,9 +34,11 @@ class Input(NamedTuple):
     name: str
     shape: tuple[int, ...]
     position: int
+    #: Of a weight.
+    is_positive: bool = False
 
     def __str__(self) -> str:
-        return self.name if np.prod(self.shape) == 1 else f"{self.name}[{self.position}]"
+        return self.name if math.prod(self.shape) == 1 else f"{self.name}[{self.position}]"
 
 
 def _refuse_truth(_: object) -> NoReturn:
@@ -46,7 +49,7 @@ def _refuse_truth(_: object) -> NoReturn:
     )
 
 
-def _refuse_value(_: object) -> NoReturn:
+def _refuse_value(*_: object) -> NoReturn:
     raise TracingError(
         "a symbol has no value yet, so it cannot become a float or an index. Write `np.exp(x)` for `math.exp(x)`, "
         "and likewise for other functions. To fill an array with symbols, start from `gscioc.array(np.zeros(n))`"
@@ -91,7 +94,7 @@ class Symbol:
     __ne__: Any = _operator(np.not_equal)
     __hash__ = object.__hash__
     __bool__ = _refuse_truth
-    __float__ = __int__ = __index__ = __complex__ = _refuse_value
+    __float__ = __int__ = __index__ = __complex__ = __trunc__ = __round__ = _refuse_value
 
     def __neg__(self) -> Symbol:
         return UFUNCS["negative"](self)
@@ -209,9 +212,9 @@ def is_symbolic(items: Formula) -> bool:
     return any(map(is_symbolic, items)) if isinstance(items, (list, tuple)) else isinstance(items, Symbol)
 
 
-def inputs(kind: str, name: str, shape: tuple[int, ...]) -> Formula:
+def inputs(kind: str, name: str, shape: tuple[int, ...], is_positive: bool = False) -> Formula:
     """The symbols of a declared array, or the one symbol of a scalar."""
-    symbols = [Symbol(kind, value=Input(name, shape, position)) for position in range(int(np.prod(shape)))]
+    symbols = [Symbol(kind, value=Input(name, shape, place, is_positive)) for place in range(math.prod(shape))]
     declared = array(symbols).reshape(shape)
     declared.flags.writeable = False
     return declared if shape else symbols[0]

@@ -69,7 +69,7 @@ class Declarations:
         numbers = floats(f"the value of `{name}`", value)
         if not np.isfinite(numbers).all():
             raise InvalidInput(f"the value of `{name}` must be finite, not {value!r:.60}")
-        symbols = self._array(kind, name, numbers.shape, _MOST_NUMBERS)
+        symbols = self._array(kind, name, numbers.shape, _MOST_NUMBERS, *options)
         self.records.append((kind, name, numbers.ravel().tolist(), *options))
         return symbols
 
@@ -158,13 +158,13 @@ class Declarations:
             return float(symbols.item()._value)
         return locate(self.layout, declared(what, symbols, kinds)[0])
 
-    def _array(self, kind: str, name: str, shape: tuple[int, ...], most: int) -> Formula:
+    def _array(self, kind: str, name: str, shape: tuple[int, ...], most: int, is_positive: bool = False) -> Formula:
         arrays = self.layout[kind]
         if check_name(name) in arrays:
             raise InvalidInput(f"two {NOUNS[kind]}s are named `{name}`")
         whole(f"the size of `{name}`", math.prod(shape), least=1, most=most)
         arrays[name] = (sum(math.prod(own) for _, own in arrays.values()), shape)
-        return inputs(kind, name, shape)
+        return inputs(kind, name, shape, is_positive)
 
     def _call(self, role: str, rows: list[Symbol], name: str | None, first: Sequence[Symbol] = ()) -> tuple[Any, ...]:
         """A formula's shape, its name in messages, the numbers that it reads, and its data."""

@@ -32,7 +32,7 @@ def number_names(name: str, shape: tuple[int, ...]) -> list[str]:
 
 def locate(layout: Layout, argument: Argument) -> tuple[str, int]:
     """The kind of a number, and its index among those of that kind in the order declared."""
-    kind, (name, shape, position) = argument
+    kind, (name, shape, position, _) = argument
     first, declared = layout["state" if kind == "before" else kind].get(name, (0, None))
     if declared != shape:
         raise InvalidInput(f"the {NOUNS[kind]} `{name}` belongs to another game")

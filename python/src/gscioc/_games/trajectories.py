@@ -161,7 +161,10 @@ def _stack(built: Built, runs: Trajectory | Trajectories) -> Stack:
             "recorded runs are given as `gscioc.Trajectories(states, actions)`, or as a list of "
             f"`gscioc.Trajectory`, not as `{type(runs).__name__}`. Observations need `game.observed`"
         )
-    for part, found, needed in [("states", runs.states, built.state_size), ("actions", runs.actions, built.action_size)]:
+    for part, found, needed in [
+        ("states", runs.states, built.state_size),
+        ("actions", runs.actions, built.action_size),
+    ]:
         if found.shape[2] != needed:
             raise InvalidInput(f"the runs have {found.shape[2]} {part} at each step, but the game has {needed}")
     return runs.states, runs.actions, settings(built.layout, runs.contexts, is_stacked=True)
