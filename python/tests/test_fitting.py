@@ -90,6 +90,8 @@ def test_weights_and_noise_are_learnt_from_noisy_positions():
     missing = np.isnan([own.seen for own in seen])
     assert missing.mean() == approx(0.1, abs=0.02) and np.array_equal(missing[..., 0], missing[..., 1])
     assert_recovers(game.with_weights(effort=3, fear=5, noise=0.1).fit(seen), game.weights)
+    masked = np.ma.array(np.nan_to_num(seen[0].seen, nan=-999), mask=missing[0])
+    assert masked.mask.any() and game.log_likelihood(masked).mean == game.log_likelihood(seen[0]).mean
     wanted = np.array([posterior.states[0, 8:] for posterior in game.smooth(seen)])
     assert np.std((wanted - runs.states[:, 0, 8:])[:, 0]) < 0.5 * 0.25
 

@@ -47,6 +47,10 @@ FORMULAS = {
     "cross": lambda x: np.cross(x[:3], x[1:]),
     "linear algebra": lambda x: np.linalg.solve(np.diag(x[:3]) + x[3], x[1:]) * np.linalg.det(x.reshape(2, 2)),
     "polynomials": lambda x: np.polyval([1, 0, -2], x) + np.interp(x, [-1, 0.5, 2], [3, 1, 4]) + np.round(x * 7, 1),
+    "booleans": lambda x: ((x > 0) + (x > 1)) * x + (x > 0).astype(float) + np.cumsum(x > 0) + (x[0] > 0).astype(float),
+    "crossed limits": lambda x: np.clip(x, x[3], 1.0),
+    "scalars as arrays": lambda x: np.polyval([1, 2, 3], x[0]) + x[1].T.sum() + x[2].reshape(1) + x[3].copy().item(),
+    "ranges": lambda x: np.linspace(x[0], x[1], 4) + np.interp(x, [0, 1], [1, 2], left=7, right=x[0]),
     "in place": filled,
     "helpers": lambda x: gscioc.sigmoid(x) + gscioc.softplus(x) + gscioc.hinge_squared(x) + gscioc.wrap_angle(4 * x),
     "rk4": lambda x: gscioc.rk4(lambda s: [s[1], x[2] - np.sin(s[0])], x[:2], 0.3),
@@ -119,10 +123,12 @@ def store_in_floats(x):
         (lambda x: round(x[0]), r"np.exp\(x\)"),
         (lambda x: np.maximum(np.array([x[0], x[1]]), 0), "gscioc.array"),
         (lambda x: np.isnan(x), "`isnan` cannot"),
-        (lambda x: np.sort(x), "`np.sort` needs numbers"),
-        (lambda x: np.linalg.eigvalsh(np.outer(x, x)), "`np.eigvalsh` needs numbers"),
+        (lambda x: np.sort(x), "`np.sort` cannot"),
+        (lambda x: np.linalg.eigvalsh(np.outer(x, x)), "`np.linalg.eigvalsh` cannot"),
         (lambda x: x * 1j, "real numbers"),
         (lambda x: gscioc.array([x, x[0]]), "np.hstack"),
+        (lambda x: x[x > 0], "np.where"),
+        (lambda x: np.sum(x, where=x > 0), "np.where"),
         (add_to_floats, r"a = a \+ b"),
         (add_to_declared, r"a = a \+ b"),
         (store_in_floats, "gscioc.array"),
@@ -184,3 +190,41 @@ def test_geometry_has_its_closed_forms():
     hall = gscioc.Walls(walkable=[[[[0, 0], [9, 0], [9, 9], [0, 9]], [[4, 4], [6, 4], [6, 6], [4, 6]]]])
     assert hall.signed_distance([[1, 5], [5, 5], [-2, 5]]).tolist() == [1, -1, -2]
     assert gscioc.Field([1, 1], [1, 2], [[0, 1], [10, 11]]).value([1.5, 2]) == pytest.approx(5.5)
+
+
+def square(v):
+    return v @ v
+
+
+def ellipse(w, p):
+    a, b = w[3:] - w[:2]
+    along, across = (a * np.cos(w[2]) + b * np.sin(w[2])) / p[1], (b * np.cos(w[2]) - a * np.sin(w[2])) / p[2]
+    return -p[0] * np.exp(-(along**2) - across**2)
+
+
+def closest_approach(w, p):
+    r, v = w[:2] - w[4:6], w[2:4] - w[6:]
+    return -p[0] * np.exp(-(square(r) - (r @ v) ** 2 / (square(v) + 0.01)) / p[1])
+
+
+def yielding(w, p):
+    return p[0] * np.log(abs(w[0]) + 0.1) * gscioc.sigmoid(6 - w[0]) * gscioc.sigmoid(w[0]) * gscioc.sigmoid(-w[1])
+
+
+# The macro's counts are those of docs/algebra.md.
+@pytest.mark.parametrize(
+    ("reward", "by_the_macro"),
+    [
+        (lambda w, p: -p[0] * square(w[:4]) - p[1] * square(w[4:]) - p[2] * square(w[4:6] + w[6:]), 42),
+        (yielding, 49),
+        (lambda w, p: -p[0] * np.exp(-np.sum((w[:2] - w[2:4]) ** 2) / (2 * p[1] * p[1])), 21),
+        (lambda w, p: -p[0] * np.exp(-np.sqrt(square(w[:2] - w[2:4]) + 0.01) / p[1]), 24),
+        (lambda w, p: -p[0] / (p[1] + square(w[:2] - w[4:6] + p[2] * (w[2:4] - w[6:]))), 33),
+        (lambda w, p: ellipse(w[:5], p), 76),
+        (lambda w, p: -p[0] * (np.sqrt(square(w[:2]) + 0.01) - p[1]) ** 2, 23),
+        (closest_approach, 80),
+    ],
+)
+def test_derivatives_are_as_short_as_the_macros(reward, by_the_macro):
+    game = gscioc.Game()
+    assert gscioc.Derivatives(reward(game.state("w", 8), game.param("p", np.ones(3)))).operations <= by_the_macro

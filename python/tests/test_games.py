@@ -15,6 +15,8 @@ def test_one_step_has_its_closed_form(slide):
     assert (solution.gains.item(), solution.precisions.item()) == approx((-0.75, 8))
     assert solution.covariances.ravel() == approx([0, 1 / 8])
     assert slide[0].rewards(solution.trajectory).tolist() == [[approx(-48)]]
+    solution.states[:], solution.gains[:] = 9, 9
+    assert (solution.states[0, 0], solution.gains.item()) == approx((0, -0.75))
     assert slide[0].step([1], [2]).tolist() == [3]
 
 
@@ -201,6 +203,9 @@ def test_a_game_made_from_another_does_not_change_with_it(slide):
         (lambda game, ann, at: ann.reward(at * np.ones(2)), "np.sum"),
         (lambda game, ann, at: ann.reward(at * np.nan), "NaN"),
         (lambda game, ann, at: ann.reward(gscioc.Game().state("x")), "another game"),
+        (lambda game, ann, at: game.bound(game.state("x", 2), (-1, 1)), "two arguments"),
+        (lambda game, ann, at: game.bound(at, 0, game.param("limit", 1.0)), "constrain"),
+        (lambda game, ann, at: gscioc.rk4(lambda _: at, game.state("x", 2), 0.1), "a rate of"),
         (lambda game, ann, at: ann.constrain(at == 1), "one inequality"),
         (lambda game, ann, at: game.smooth([np.zeros((3, 1))]), "no sensor"),
     ],

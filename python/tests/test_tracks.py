@@ -37,6 +37,20 @@ def test_a_frame_keeps_every_number_and_comes_back_as_it_went():
     pd.testing.assert_frame_equal(gscioc.read(both).to_frame(), both)
 
 
+def test_a_frame_without_headings_is_read_by_position():
+    frame = pd.DataFrame([[10, 1, 5.0, 5.0], [11, 1, 5.5, 5.0], [11, 1, 9.0, 5.0]])
+    assert gscioc.read(frame[:2], fps=2.5).to_frame()[["frame", "x"]].to_numpy().tolist() == [[10, 5], [11, 5.5]]
+    with pytest.raises(gscioc.ReadError, match=r"row 2: .* row 1"):
+        gscioc.read(frame, fps=2.5)
+
+
+def test_tracks_that_were_read_differently_are_joined(folder):
+    slow, fast = (gscioc.read(walkers(1).drop(columns="time"), fps=fps) for fps in (2, 4))
+    joined = pickle.loads(pickle.dumps(gscioc.read([slow, fast, folder / "hall 1.csv"])))
+    ends = joined.to_frame().groupby("file", sort=False)["time"].max().to_dict()
+    assert ends == pytest.approx({"data frame": 20, "data frame 2": 10, str(folder / "hall 1.csv"): 33 * 0.4})
+
+
 def test_options_settle_what_a_frame_leaves_open():
     frame = pd.DataFrame({"who": "a", "step": [0, 5], "east": [100, 150], "north": [0, 20], "class": 3})
     options = {"columns": {"id": "who"}, "unit": "cm", "classes": {3: "cyclist"}}
@@ -84,7 +98,7 @@ def test_predictions_and_scores_are_the_command_lines(command, model, folder, tm
     model.save(path := tmp_path / "model.json")
     table = command("predict", path, folder, "--at", 20, "--samples", 3, "--seed", 5, "--horizon", 3, "--out", "-")
     expected = pd.read_csv(io.StringIO(table), dtype={"id": str}, converters=dict.fromkeys(NUMBERS, float))
-    pd.testing.assert_frame_equal(model.predict(folder, 20, samples=3, seed=5, horizon=3), expected, check_exact=True)
+    pd.testing.assert_frame_equal(model.predict(folder, 20.0, samples=3, seed=5, horizon=3), expected, check_exact=True)
 
     scores = json.loads(command("evaluate", path, folder, "--predicted", 6, "--json"))
     for method, row in model.evaluate(folder, predicted=6).loc["all"].iterrows():

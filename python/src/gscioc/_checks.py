@@ -9,18 +9,23 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InvalidInput
+from ._errors import InvalidInput, TracingError
 
 Floats: TypeAlias = NDArray[np.float64]
 
 
 def floats(what: str, value: Any, shape: tuple[int | None, ...] | None = None) -> Floats:
-    """A new array of floats. In `shape`, `None` stands for any length. One number fits any shape that holds one."""
+    """A new array of floats, with NaN for what is masked.
+
+    In `shape`, `None` stands for any length. One number fits any shape that holds one.
+    """
     try:
-        given = np.asarray(value)
+        given = np.asarray(np.ma.filled(value.astype(float), np.nan) if isinstance(value, np.ma.MaskedArray) else value)
         if given.dtype.kind in "cSUMm" or value is None:
             raise TypeError(f"it is {value!r:.60}")
         numbers = given.astype(np.float64, order="C")
+    except TracingError:
+        raise InvalidInput(f"{what} must be numbers, not symbols") from None
     except (TypeError, ValueError, OverflowError) as error:
         raise InvalidInput(f"{what} must be real numbers in an array's shape: {error}") from None
     if shape is None or numbers.shape == shape:
@@ -63,6 +68,7 @@ def one_of(what: str, name: Any, known: Collection[str]) -> str:
     return name
 
 
-def names(given: str | Iterable[str]) -> list[str]:
-    """One name, or several, as a list."""
-    return [given] if isinstance(given, str) else list(given)
+def names(given: Any) -> list[str]:
+    """One name, or several, as a list. A player stands for its name."""
+    several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return [str(getattr(own, "name", own)) for own in several]

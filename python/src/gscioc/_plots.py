@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from types import ModuleType
 from typing import TYPE_CHECKING, cast
@@ -68,19 +69,16 @@ def paths(
     rollouts: Trajectories | None,
     ax: Axes | None,
 ) -> Figure:
-    """Pairs of states in the plane, with ellipses of one standard deviation."""
+    """Pairs of states in the plane, with ellipses of two standard deviations."""
     figure, ax = _plane(ax)
-    angles = np.linspace(0, math.tau, 49)
+    states, covariances = mean.states, mean.covariances
     for index, pair in enumerate(columns):
-        colour, path = f"C{index % 10}", mean.states[:, pair]
+        colour, path = f"C{index % 10}", states[:, pair]
         if rollouts is not None:
             ax.plot(*rollouts.states[:_MOST_RUNS][:, :, pair].T, color=colour, linewidth=0.5, alpha=0.15)
-        for centre, covariance in zip(path, mean.covariances[:, pair][:, :, pair], strict=True):
-            variances, axes = np.linalg.eigh(covariance)
-            ellipse = axes * np.sqrt(variances.clip(0)) @ [np.cos(angles), np.sin(angles)]
-            ax.fill(*(centre[:, np.newaxis] + ellipse), color=colour, alpha=0.12, linewidth=0)
-        label = " ".join(dict.fromkeys(names[column].rsplit("[", 1)[0] for column in pair))
-        ax.plot(*path.T, color=colour, marker=".", label=_plain(label))
+        for centre, covariance in zip(path, covariances[:, pair][:, :, pair], strict=True):
+            _draw_ellipse(ax, centre, covariance, colour)
+        ax.plot(*path.T, color=colour, marker=".", label=_plain(", ".join(names[column] for column in pair)))
         ax.plot(*path[0], color=colour, marker="o")
     ax.legend()
     return figure
@@ -98,19 +96,38 @@ def tracks(
     walls, lanes = scenery
     for lane in lanes:
         ax.fill(*lane.T, facecolor="0.93", edgecolor="0.8", linewidth=0.5)
-    ax.plot(*_joined(walls), color="black", linewidth=1.2)
+    ax.plot(*_joined(walls), color="black", linewidth=1.2, zorder=3)
+    ax.plot(*_joined([wall[:1] for wall in walls if np.array_equal(*wall)]), "k.", zorder=3)  # Posts
     for kind, own in rows.groupby("kind"):
         colour = _KINDS[str(kind)] if predictions is None else "0.8"
         ax.plot(*_lines(own, ["id"]), color=colour, linewidth=0.7, label=f"{kind}s, as recorded")
     if predictions is not None:
-        best, each = predictions["sample"] == 0, ["frame", "id", "kind", "sample"]
-        ax.plot(*_lines(predictions[~best], each), color="C0", linewidth=0.5, alpha=0.3)
-        ax.plot(*_lines(predictions[best], each), color="C0", marker=".", label="predicted")
-        now = rows.merge(predictions[each[:3]].drop_duplicates())
-        ax.plot(now["x"], now["y"], "o", color="C3", label="last seen")
-    ax.set(title=_plain(name), xlabel="x (m)", ylabel="y (m)")
-    ax.legend(loc="upper right")
+        _draw_predictions(ax, rows, predictions.astype({"id": str}))
+    ax.set(title=_plain(os.path.basename(name)), xlabel="x (m)", ylabel="y (m)")
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.12), ncols=4, fontsize="small", frameon=False)
     return figure
+
+
+def _draw_predictions(ax: Axes, rows: pd.DataFrame, predictions: pd.DataFrame) -> None:
+    each = ["frame", "id", "kind"]
+    best, samples = predictions[predictions["sample"] == 0], predictions[predictions["sample"] > 0]
+    ax.plot(*_lines(samples, [*each, "sample"]), color="C0", linewidth=0.5, alpha=0.3)
+    ax.plot(*_lines(best, each), color="C0", label="predicted")
+    ends = best[best["ahead"] == best["ahead"].max()]
+    for x, y, var_x, cov_xy, var_y in ends[["x", "y", "var_x", "cov_xy", "var_y"]].to_numpy()[:_MOST_RUNS]:
+        _draw_ellipse(ax, np.array([x, y]), np.array([[var_x, cov_xy], [cov_xy, var_y]]), "C0")
+    now = rows.merge(ends[[*each, "ahead"]])
+    later = now[[*each, "time", "ahead"]].merge(rows.drop(columns="frame"), on=["id", "kind"], suffixes=("_then", ""))
+    true = later[(later["time"] - later["time_then"]).between(0, later["ahead"] + 1e-6)]
+    ax.plot(*_lines(true, each), color="C3", linewidth=1, label="true")
+    ax.plot(now["x"], now["y"], "o", color="C3", markersize=4, label="last seen")
+
+
+def _draw_ellipse(ax: Axes, centre: Floats, covariance: Floats, colour: str) -> None:
+    """Of two standard deviations."""
+    angles, (variances, axes) = np.linspace(0, math.tau, 49), np.linalg.eigh(covariance)
+    ellipse = 2 * axes * np.sqrt(variances.clip(0)) @ [np.cos(angles), np.sin(angles)]
+    ax.fill(*(centre[:, np.newaxis] + ellipse), color=colour, alpha=0.08, linewidth=0)
 
 
 def _pyplot() -> ModuleType:

@@ -28,7 +28,7 @@ def observer(task: str, progress: Progress) -> Iterator[Observer | None]:
         return
     from tqdm import tqdm
 
-    with tqdm(desc=task, delay=0 if progress else _DELAY, leave=False, miniters=0) as bar:
+    with tqdm(desc=task, delay=0 if progress else _DELAY, leave=False, miniters=0, unit="") as bar:
 
         def draw(stage: str, done: int, total: int | None) -> None:
             bar.total = total

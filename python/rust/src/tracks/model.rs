@@ -120,8 +120,9 @@ impl Model {
                 progress("predicting", done.fetch_add(1, Ordering::Relaxed) + 1, Some(moments.len()));
                 Ok(output(forecast, options.samples))
             };
-            // In order, so that which error comes first does not depend on the threads.
-            moments.par_iter().map(predict).collect::<Vec<_>>().into_iter().collect()
+            // In order, so that which error comes first does not depend on the threads. The fuse lets an
+            // interruption skip the frames that are left.
+            moments.par_iter().panic_fuse().map(predict).collect::<Vec<_>>().into_iter().collect()
         })
     }
 

@@ -79,6 +79,14 @@ impl Recordings {
         })
     }
 
+    #[staticmethod]
+    fn joined(parts: Vec<Self>) -> Self {
+        match &parts[..] {
+            [only] => only.clone(),
+            _ => Self(parts.iter().flat_map(|part| part.0.iter().cloned()).collect()),
+        }
+    }
+
     fn names(&self) -> Vec<&str> {
         self.0.iter().map(Recording::name).collect()
     }

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .._errors import InvalidInput
 from .numpy_rules import call
 from .symbols import Formula, Symbol, array, elementwise, in_order, is_symbolic
 
@@ -39,10 +40,17 @@ def rk4(rate: Callable[[Formula], Formula], state: Formula, dt: Formula) -> Form
     >>> game.move(x, gscioc.rk4(lambda x: [x[1], torque - np.sin(x[0])], x, 0.1))
     """
     state = _as_array(state)
-    k1 = _as_array(rate(state))
-    k2 = _as_array(rate(state + 0.5 * dt * k1))
-    k3 = _as_array(rate(state + 0.5 * dt * k2))
-    k4 = _as_array(rate(state + dt * k3))
+
+    def slope(at: Formula) -> Formula:
+        found = _as_array(rate(at))
+        if np.shape(found) != np.shape(state) and not np.size(found) == np.size(state) == 1:
+            raise InvalidInput(f"`rk4` has a state of the shape {np.shape(state)}, but a rate of {np.shape(found)}")
+        return found
+
+    k1 = slope(state)
+    k2 = slope(state + 0.5 * dt * k1)
+    k3 = slope(state + 0.5 * dt * k2)
+    k4 = slope(state + dt * k3)
     return state + dt / 6 * (k1 + k4 + 2 * (k2 + k3))
 
 

@@ -46,6 +46,8 @@ def _is(symbol: Symbol, value: float) -> bool:
 
 # Zeros are dropped so that a sparse matrix times a vector reads only the variables that it depends on.
 def _add(a: Symbol, b: Symbol) -> Symbol:
+    if a._op in CONDITIONS and b._op in CONDITIONS:
+        return Symbol("or", a, b)  # As for NumPy's booleans.
     return as_number(b) if _is(a, 0) else as_number(a) if _is(b, 0) else call("+")(a, b)
 
 
@@ -56,8 +58,9 @@ def _multiply(a: Symbol, b: Symbol) -> Symbol:
 
 
 def _clip(x: Symbol, low: Symbol, high: Symbol) -> Symbol:
-    # As Rust's `clamp`, whose slope at the limits is 1.
-    return _where(x < low, low, _where(high < x, high, x))
+    # As for Rust's `clamp`, the slope at the limits is 1. As in NumPy, the upper one wins if they cross.
+    raised = _where(x < low, low, x)
+    return _where(high < raised, high, raised)
 
 
 def _odd(function: Callable[[Symbol], Symbol]) -> Callable[[Symbol], Symbol]:
@@ -160,12 +163,22 @@ def _round(a: Formula, decimals: int = 0) -> Formula:
 
 
 @_implements(np.interp)
-def _interpolate(x: Formula, xp: Formula, fp: Formula) -> Formula:
+def _interpolate(x: Formula, xp: Formula, fp: Formula, left: Formula = None, right: Formula = None) -> Formula:
     knots, values = array(xp), array(fp)
-    result = values[0]
+    result = values[0] if left is None else left
     for (start, end), (first, last) in zip(itertools.pairwise(knots), itertools.pairwise(values), strict=True):
         result = np.where(x < start, result, first + (last - first) / (end - start) * (x - start))
-    return np.where(x < knots[-1], result, values[-1])
+    return np.where(x <= knots[-1], result, values[-1] if right is None else right)
+
+
+@_implements(np.polyval)
+def _polynomial(p: Formula, x: Formula) -> Formula:
+    return functools.reduce(lambda total, coefficient: total * x + coefficient, array(p), 0 * x)
+
+
+@_implements(np.linspace)
+def _evenly(start: Formula, stop: Formula, num: int = 50, endpoint: bool = True) -> Formula:
+    return start + np.multiply.outer(np.linspace(0, 1, num, endpoint=endpoint), array(stop) - start)
 
 
 @_implements(np.linalg.norm)

@@ -25,6 +25,8 @@ UFUNCS: dict[str, Callable[..., Symbol]] = {}
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Formula]] = {}
 
 _IDENTITIES = {"add": 0.0, "multiply": 1.0}
+#: What NumPy's scalars have as its arrays do.
+_AS_AN_ARRAY = ("T", "astype", "copy", "item", "max", "mean", "min", "ravel", "reshape", "squeeze", "sum")
 _PRODUCTS = ("matmul", "vecdot", "matvec", "vecmat")
 
 
@@ -43,9 +45,9 @@ class Input(NamedTuple):
 
 def _refuse_truth(_: object) -> NoReturn:
     raise TracingError(
-        "a symbol has no value yet, so it cannot decide `if`, `and`, `or`, `min` or `max`. Write "
-        "`np.where(condition, a, b)`, `&`, `|`, `np.minimum` or `np.maximum`. If NumPy itself is comparing, it was "
-        "given a list or an `np.array` of symbols: make that with `gscioc.array([...])`"
+        "a symbol has no value yet, so it is neither true nor false. If you gave NumPy a list or an `np.array` of "
+        "symbols, write `gscioc.array([...])` for it. In place of Python's `if`, `and`, `or`, `min` and `max`, write "
+        "`np.where(condition, a, b)`, `&`, `|`, `np.minimum` and `np.maximum`"
     )
 
 
@@ -108,15 +110,13 @@ class Symbol:
     def __invert__(self) -> Symbol:
         return UFUNCS["logical_not"](self)
 
-    def __getattr__(self, name: str) -> Callable[..., Symbol]:
-        # On a plain array of objects, a ufunc calls each object's method of its own name.
+    def __getattr__(self, name: str) -> Any:
+        if name in _AS_AN_ARRAY:
+            return _wrap(getattr(array(self), name))
         if name not in UFUNCS:
             raise AttributeError(f"a symbol has no attribute {name!r}")
+        # On a plain array of objects, a ufunc calls each object's method of its own name.
         return lambda *others: UFUNCS[name](self, *map(as_symbol, others))
-
-    def sum(self) -> Symbol:
-        """The symbol itself, as for NumPy's scalars."""
-        return self
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Formula, **options: Any) -> Formula:
         return _apply_ufunc(ufunc, method, inputs, options)
@@ -153,6 +153,16 @@ class SymbolArray(np.ndarray[Any, np.dtype[Any]]):
 
     __bool__ = _refuse_truth
     __float__ = __int__ = _refuse_value
+
+    def __getitem__(self, key: Any) -> Any:
+        return super().__getitem__(_as_index(key))
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        super().__setitem__(_as_index(key), value)
+
+    def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
+        """As floats, conditions are 0 and 1, and other symbols stay as they are."""
+        return self * 1 if np.dtype(dtype).kind in "fO" else _refuse_value()
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Formula, **options: Any) -> Formula:
         return _apply_ufunc(ufunc, method, inputs, options)
@@ -240,6 +250,12 @@ def elementwise(rule: Callable[..., Symbol], *operands: Formula) -> Formula:
     return _wrap(np.frompyfunc(rule, len(operands), 1)(*map(as_symbols, operands)))
 
 
+def _as_index(key: Any) -> Any:
+    if is_symbolic(key):
+        raise TracingError("symbols have no values yet, so they cannot pick items; write `np.where(condition, a, b)`")
+    return key
+
+
 def _wrap(result: Any) -> Any:
     """Gives NumPy's plain arrays of objects their class back."""
     if isinstance(result, (list, tuple)):
@@ -267,6 +283,8 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, operands: Iterable[Formula], opti
     (out,) = options.pop("out", (None,))
     shaping = {key: options[key] for key in ("axis", "axes", "keepdims", "initial") if key in options}
     operation = ufunc if name in _PRODUCTS else _on_objects(name, ufunc.nin)
+    if name == "add" and method in ("reduce", "accumulate"):
+        operands = [array(operand) * 1 for operand in operands]  # A sum counts conditions, where `+` is their "or".
     result = getattr(operation, method)(*map(as_symbols, operands), **shaping)
     if out is None:
         return _wrap(result)
@@ -280,11 +298,12 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, operands: Iterable[Formula], opti
 def _apply_function(function: Callable[..., Any], args: Iterable[Any], kwargs: Mapping[str, Any]) -> Formula:
     if function in FUNCTIONS:
         return FUNCTIONS[function](*args, **kwargs)
+    if "where" in kwargs:
+        raise TracingError(f"`{function.__name__}` takes no `where` on symbols; write `np.where(condition, a, b)`")
+    # NumPy's own code serves wherever it only moves items about and calls ufuncs.
     lifted = tuple(array(item) if isinstance(item, Symbol) else item for item in args)
     try:
         return _wrap(np.empty(0).__array_function__(function, (np.ndarray,), lifted, kwargs))
-    except TypeError as error:
-        if isinstance(error, TracingError) or "cast" in str(error):
-            message = f"`np.{function.__name__}` needs numbers, and cannot be applied to symbols"
-            raise TracingError(f"{message}; write it with other functions of NumPy") from error
-        raise
+    except (TypeError, AttributeError) as error:
+        called = f"{function.__module__}.{function.__name__}".replace("numpy", "np")
+        raise TracingError(f"`{called}` cannot be applied to these symbols; write it with other functions") from error

@@ -17,7 +17,7 @@ from .._errors import InvalidInput, caller
 from .._formulas import splitting
 from .._formulas.kernels import kernel, trace
 from .._formulas.numpy_rules import as_number
-from .._formulas.symbols import CONDITIONS, Formula, Symbol, as_symbols, inputs
+from .._formulas.symbols import CONDITIONS, Formula, Symbol, as_symbols, inputs, is_symbolic
 from .layout import NOUNS, Layout, declared, locate
 
 #: Whether only the last step counts, and the range of those that do, which may have no end.
@@ -128,11 +128,18 @@ class Declarations:
             records.append(("constraint", call, holders, own, _margin(margin), steps))
         self.records += records
 
-    def bound(self, variables: Formula, low: ArrayLike, high: ArrayLike, margin: float | None, steps: Steps) -> None:
+    def bound(self, variables: Formula, low: Formula, high: Formula, margin: float | None, steps: Steps) -> None:
         """Declares bounds."""
         symbols = as_symbols(variables)
         numbers = [locate(self.layout, own) for own in declared("`bound`", symbols, ["state", "action"])]
-        lows, highs = (spread("a bound", floats("a bound", limit), symbols.shape) for limit in (low, high))
+        if is_symbolic([low, high]):
+            raise InvalidInput("bounds are numbers; for a limit that is a formula, write `player.constrain(x < limit)`")
+        if high is None and isinstance(low, tuple) and len(low) == 2:
+            raise InvalidInput(
+                "the two bounds are two arguments, as in `bound(u, -1, 1)`; a list is lower bounds alone"
+            )
+        limits = (-np.inf if low is None else low, np.inf if high is None else high)
+        lows, highs = (spread("a bound", floats("a bound", limit), symbols.shape) for limit in limits)
         self.records += [("bound", *own, _margin(margin), steps) for own in zip(numbers, lows, highs, strict=True)]
 
     def noise(self, states: Formula, deviation: Formula, covariance: ArrayLike | None) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import real
@@ -53,16 +52,17 @@ class Declarable:
     def bound(
         self,
         variables: Formula,
-        low: ArrayLike = -np.inf,
-        high: ArrayLike = np.inf,
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
         *,
         margin: float | None = None,
         at_end: bool = False,
         during: range | slice | None = None,
     ) -> None:
-        """Keeps actions or states between two values. The options are those of `Player.constrain`.
+        """Keeps actions or states between two values, or on one side of one. The options are `Player.constrain`'s.
 
         An action's bounds are held by its player, and rollouts are clipped to them. A state's are held by all players.
+        The mean stays a few margins inside them, so a narrow range needs a `margin` well below its width.
         """
         self._edit().bound(variables, low, high, margin, steps_of(at_end, during))
 

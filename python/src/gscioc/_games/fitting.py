@@ -13,7 +13,7 @@ from .._checks import Floats, one_of
 from .._errors import InvalidInput, warn
 from .built import Built
 from .layout import by_name, number_names
-from .sensors import Seen, native_observations
+from .sensors import Seen, listed, native_observations
 from .trajectories import Runs, Trajectories, Trajectory, native_runs
 
 if TYPE_CHECKING:
@@ -187,13 +187,12 @@ def _fit_of(fields: dict[str, Any], shapes: dict[str, tuple[int, ...]]) -> Fit:
 
 def _native_data(built: Built, data: Any) -> _native.Data:
     """Trajectories or observations, as the data's class or else the game says."""
-    is_single = isinstance(data, (Trajectory, Trajectories)) or not hasattr(data, "__iter__")
-    items = [data] if is_single else list(data)
+    items: list[Any] = [data] if isinstance(data, Trajectories) else listed(data)
     if not items:
         raise InvalidInput("there are no recordings")
     if built.is_observed and not isinstance(items[0], (Trajectory, Trajectories)):
         return native_runs(built, []), native_observations(built, items)
-    return native_runs(built, data if is_single else items), []
+    return native_runs(built, data if isinstance(data, Trajectories) else items), []
 
 
 def _objective(name: str | None, data: Sequence[_native.Data]) -> str:

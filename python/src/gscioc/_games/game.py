@@ -15,7 +15,7 @@ from .._formulas.symbols import Formula
 from .._progress import Progress
 from . import fitting, sensors
 from .built import Built
-from .declaring import Declarable
+from .declaring import Declarable, Player
 from .estimating import Posterior, posterior_of
 from .fitting import Data, Fit, Likelihood
 from .layout import Contexts, copied
@@ -221,7 +221,7 @@ class Game(Declarable):
         vary: str | Iterable[str] | Mapping[str, float | None] = (),
         groups: Iterable[object] | None = None,
         sharing: Iterable[Iterable[object]] | None = None,
-        players: str | Iterable[str] | None = None,
+        players: str | Player | Iterable[str | Player] | None = None,
         also: Iterable[tuple[Game, Data]] = (),
         max_iterations: int | None = None,
         ascent_rate: float | None = None,

@@ -126,7 +126,7 @@ class Observations:
         return f"<Observations of {rows - 1} steps: {columns} numbers, {np.isnan(self.seen).sum()} not seen in all>"
 
 
-#: One recording, or several: a list in which a plain array stands for its `Observations`, or an array of three axes.
+#: One recording or several. A plain array of two axes stands for its `Observations`.
 Seen: TypeAlias = Observations | Iterable[Observations | ArrayLike]
 
 
@@ -153,13 +153,18 @@ def native_observations(built: Built, recordings: Seen) -> list[tuple[Floats, li
     if not built.is_observed:
         raise InvalidInput("this game has no sensor; give it one with `observed`")
     native = []
-    given: Iterable[Any] = recordings if isinstance(recordings, Iterable) else [recordings]
-    for index, recording in enumerate(given):
+    for index, recording in enumerate(listed(recordings)):
         seen = recording.seen if isinstance(recording, Observations) else recording
         rows = floats(f"what was seen in recording {index}", seen, (None, built.seen_size))
         own = recording if isinstance(recording, Observations) else Observations(rows)
         native.append((rows, settings(built.layout, copied(own.contexts)), native_prior(own.prior)))
     return native
+
+
+def listed(recordings: Any) -> list[Any]:
+    """Recordings as a list. An array of two axes is one."""
+    is_single = not isinstance(recordings, Iterable) or getattr(recordings, "ndim", None) == 2
+    return [recordings] if is_single else list(recordings)
 
 
 def _names(what: str, states: Formula) -> list[str]:

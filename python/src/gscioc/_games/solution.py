@@ -15,7 +15,7 @@ from .._checks import Floats, floats, real, seed_of, whole
 from .._errors import InvalidInput, Unsolved
 from .._formulas.symbols import Formula
 from .built import Built
-from .layout import is_each_step
+from .layout import declared, is_each_step
 from .report import Report, report_of
 from .trajectories import Scenario, Trajectories, Trajectory, repeated
 
@@ -56,13 +56,14 @@ class Solution:
     """A mean trajectory, and the players' Gaussian feedback policies around it. `Game.solve` makes one.
 
     At step `t` and state `x`, the joint action has the mean `actions[t] + gains[t] @ (x - states[t])` and the inverse
-    covariance `precisions[t]`.
+    covariance `precisions[t]`. Its arrays are copies, so changing one leaves the solution as it is.
     """
 
     def __init__(self, built: Built, native: _native.Solution, contexts: dict[str, Floats]) -> None:
         self._built, self._native, self._contexts, self._has_game = built, native, contexts, True
+        self._arrays: dict[str, Floats] = {}
 
-    @cached_property
+    @property
     def trajectory(self) -> Trajectory:
         """The mean states and actions, with their contexts."""
         return Trajectory(*self._native.trajectory(), self._contexts)
@@ -70,27 +71,27 @@ class Solution:
     @property
     def states(self) -> Floats:
         """The mean joint state before each step and after the last, of the shape (steps + 1, states)."""
-        return self.trajectory.states
+        return self._native.trajectory()[0]
 
     @property
     def actions(self) -> Floats:
         """The mean joint action of each step, of the shape (steps, actions)."""
-        return self.trajectory.actions
+        return self._native.trajectory()[1]
 
-    @cached_property
+    @property
     def gains(self) -> Floats:
         """The feedback gains, of the shape (steps, actions, states)."""
-        return self._native.gains()
+        return self._array("gains")
 
-    @cached_property
+    @property
     def precisions(self) -> Floats:
         """The actions' inverse covariances, of the shape (steps, actions, actions), with a block for each player."""
-        return self._native.precisions()
+        return self._array("precisions")
 
-    @cached_property
+    @property
     def covariances(self) -> Floats:
         """The states' covariances under the linearised dynamics, of the shape (steps + 1, states, states)."""
-        return self._native.covariances()
+        return self._array("covariances")
 
     @cached_property
     def report(self) -> Report:
@@ -145,7 +146,7 @@ class Solution:
     def plot(
         self, positions: Formula = None, *, rollouts: Trajectories | None = None, ax: Axes | None = None
     ) -> Figure:
-        """Draws the mean with its spread, over any rollouts. It needs matplotlib.
+        """Draws the mean with two standard deviations, over any rollouts. It needs matplotlib.
 
         With `positions`, which are pairs of states such as `[ann_at, bob_at]`, it draws their paths in the plane, on
         `ax` if that is given. Without, it draws each number of the state and of the action against the step.
@@ -153,10 +154,16 @@ class Solution:
         native = self._built.native
         if positions is None:
             return _plots.solution(self, native.state_names(), native.action_names(), rollouts)
+        declared("`plot`", positions, ["state"])
         columns = self._built.index(positions)
         if np.shape(columns)[-1:] != (2,):
             raise InvalidInput(f"each position is a pair of states, but these have the shape {np.shape(columns)}")
         return _plots.paths(self, columns.reshape(-1, 2), native.state_names(), rollouts, ax)
+
+    def _array(self, name: str) -> Floats:
+        if name not in self._arrays:
+            self._arrays[name] = getattr(self._native, name)()
+        return self._arrays[name].copy()
 
     def _with_game(self) -> _native.Solution:
         if not self._has_game:
@@ -173,6 +180,7 @@ class Solution:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._built, self._native = Built.load(state["game"]), _native.Solution.from_json(state["solution"])
         self._contexts, self._has_game = state["contexts"], False
+        self._arrays = {}
 
 
 def outcome_of(built: Built, outcome: _native.Outcome, contexts: dict[str, Floats]) -> Solution | Unsolved:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from .. import _native, _progress
-from .._checks import real, seed_of, whole
+from .._checks import floats, real, seed_of, whole
 from .._errors import InvalidInput, warn
 from .._progress import Progress
 from .reading import PathLike, Source, Tracks, as_tracks
@@ -25,6 +25,8 @@ class TrackModel:
     """A fitted model of people and vehicles. `gscioc.fit` makes one, and its file is the command line's."""
 
     def __init__(self, native: _native.Model) -> None:
+        if not isinstance(native, _native.Model):
+            raise InvalidInput("a model comes from `gscioc.fit(tracks)`, or from `gscioc.TrackModel.load(path)`")
         self._native = native
 
     @classmethod
@@ -189,7 +191,9 @@ def _moments(tracks: Tracks, at: int | Iterable[int] | str) -> list[tuple[int, i
         if at not in ("last", "all"):
             raise InvalidInput(f'`at` is a frame number, several, "last" or "all", not "{at}"')
         return [(index, frame) for index, own in enumerate(frames) for frame in (own if at == "all" else own[-1:])]
-    wanted = [whole("a frame", frame, least=-(2**63)) for frame in (at if isinstance(at, Iterable) else [at])]
+    # A frame's column is often of floats.
+    numbers = floats("`at`", list(at) if isinstance(at, Iterable) else at).ravel().tolist()
+    wanted = [whole("a frame", int(own) if own.is_integer() else own, least=-(2**63)) for own in numbers]
     if not wanted:
         raise InvalidInput("`at` names no frame")
     present = [set(own) for own in frames]

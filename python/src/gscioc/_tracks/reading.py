@@ -1,13 +1,13 @@
-"""Tracks from files or from a pandas frame. Both go through the command line's reader."""
+"""Tracks from files and from pandas frames."""
 
 from __future__ import annotations
 
 import errno
 import hashlib
+import itertools
 import os
-import tempfile
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -15,7 +15,8 @@ from numpy.typing import ArrayLike
 
 from .. import _native, _plots
 from .._checks import floats, one_of, real
-from .._errors import InvalidInput, ReadError, in_python, warn
+from .._errors import InvalidInput, in_python, warn
+from .frames import as_table, read_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,9 +25,6 @@ if TYPE_CHECKING:
 
 PathLike: TypeAlias = str | os.PathLike[str]
 Kind = Literal["pedestrian", "cyclist", "vehicle", "other"]
-
-#: What a frame is called in messages and results.
-_FRAME = "data frame"
 
 
 class Tracks:
@@ -39,20 +37,21 @@ class Tracks:
         notes: For each file, its format and the unit, rate and kinds that it was read with.
     """
 
-    def __init__(self, source: list[str] | bytes, options: dict[str, Any]) -> None:
-        self._source, self._options = source, options
-        if isinstance(source, bytes):
-            self._native, self.names, notes, self._warnings = _read_table(source, options)
-        else:
-            self._native, notes, self._warnings = _native.Recordings.read(source, options)
-            self._source, self.names = [os.path.abspath(path) for path in source], self._native.names()
-        self.notes = [in_python(note) for note in notes]
+    def __init__(self, parts: Sequence[_Part]) -> None:
+        self._parts = list(parts)
+        self._native = _native.Recordings.joined([part.native for part in parts])
+        self.notes = [in_python(note) for part in parts for note in part.notes]
+        self.names: list[str] = []
+        uses: Counter[str] = Counter()
+        for name in (name for part in parts for name in part.names):
+            uses[name] += 1
+            self.names.append(name if uses[name] == 1 else f"{name} {uses[name]}")
 
     def __len__(self) -> int:
         return len(self.names)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each agent in each frame: `file`, `frame`, `time` (s), `id`, `kind`, `x` and `y` (m)."""
+        """A row for each agent in each frame, without the map: `file`, `frame`, `time`, `id`, `kind`, `x` and `y`."""
         import pandas as pd
 
         return pd.concat(map(self._rows, range(len(self))), ignore_index=True)
@@ -63,6 +62,8 @@ class Tracks:
         """Draws the first recording, or that of this `name`, with its map and any predictions. It needs matplotlib."""
         index = 0 if name is None else self.names.index(one_of("recording", name, self.names))
         own = None if predictions is None else predictions[predictions["file"] == self.names[index]]
+        if own is not None and own.empty:
+            raise InvalidInput(f"none of these predictions has `{self.names[index]}` as its `file`; give the `name`")
         return _plots.tracks(self.names[index], self._rows(index), self._native.map(index), own, ax)
 
     def _rows(self, recording: int) -> pd.DataFrame:
@@ -84,39 +85,52 @@ class Tracks:
         }
         return pd.DataFrame(columns | {"x": positions[:, 0], "y": positions[:, 1]})
 
-    def _digest(self) -> str:
-        digest = hashlib.sha256()
-        for track in (track for recording in range(len(self)) for track in self._native.tracks(recording)):
-            digest.update(track["id"].encode() + track["frames"].tobytes() + track["positions"].astype("f4").tobytes())
-        return digest.hexdigest()
-
     def __repr__(self) -> str:
         kinds, counts = np.unique(self._native.kinds(), return_counts=True)
         agents = ", ".join(f"{count} {kind}" for kind, count in zip(kinds, counts, strict=True))
         notes = "".join(f"\n  {note}" for note in self.notes[:5]) + "\n  ..." * (len(self.notes) > 5)
         return f"<Tracks of {len(self)} recording{'s' * (len(self) != 1)}: {agents}{notes}>"
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {
-            "source": self._source,
-            "options": self._options,
-            "names": self.names,
-            "digest": self._digest(),
-        }
+    def __getstate__(self) -> list[dict[str, Any]]:
+        return [
+            {"source": own.source, "options": own.options, "names": own.names, "digest": own.digest()}
+            for own in self._parts
+        ]
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        Tracks.__init__(self, state["source"], state["options"])
-        if not isinstance(self._source, bytes) and self._digest() != state["digest"]:
-            raise InvalidInput(f"these tracks have changed since they were pickled: {', '.join(self._source)}")
-        self.names = state["names"]
+    def __setstate__(self, state: list[dict[str, Any]]) -> None:
+        parts = [_Part(own["source"], own["options"]) for own in state]
+        for part, own in zip(parts, state, strict=True):
+            if not isinstance(part.source, bytes) and part.digest() != own["digest"]:
+                raise InvalidInput(f"these tracks have changed since they were pickled: {', '.join(part.source)}")
+            part.names = own["names"]
+        Tracks.__init__(self, parts)
 
 
-#: Tracks, or what `read` takes.
-Source: TypeAlias = "Tracks | pd.DataFrame | PathLike | Iterable[PathLike]"
+class _Part:
+    """What one call of the reader gave, from some paths or from a frame as CSV."""
+
+    def __init__(self, source: list[str] | bytes, options: dict[str, Any]) -> None:
+        self.source, self.options = source, options
+        if isinstance(source, bytes):
+            self.native, self.names, self.notes, self.warnings = read_table(source, options)
+        else:
+            self.native, self.notes, self.warnings = _native.Recordings.read(source, options)
+            self.source, self.names = [os.path.abspath(path) for path in source], self.native.names()
+
+    def digest(self) -> str:
+        """Of its tracks. Positions count in single precision, as a projection may round differently elsewhere."""
+        digest = hashlib.sha256()
+        for track in (track for recording in range(len(self.names)) for track in self.native.tracks(recording)):
+            digest.update(track["id"].encode() + track["frames"].tobytes() + track["positions"].astype("f4").tobytes())
+        return digest.hexdigest()
+
+
+#: Tracks, what `read` takes, or a list of those.
+Source: TypeAlias = "Tracks | pd.DataFrame | PathLike | Iterable[Tracks | pd.DataFrame | PathLike]"
 
 
 def read(
-    source: pd.DataFrame | PathLike | Iterable[PathLike],
+    source: Source,
     *,
     fps: float | None = None,
     unit: str | float | None = None,
@@ -136,7 +150,7 @@ def read(
     `file` tells recordings apart. The options settle what the source leaves open, as the command line's flags do.
 
     Args:
-        source: A path, several, or a frame.
+        source: A path or a frame, or a list of those. `Tracks` in a list are joined as they were read.
         fps: Frame numbers a second.
         unit: Of the coordinates: "m", "cm", "mm", "km", "ft", "in", "deg", or its length in metres.
         time_unit: Of the times: "s", "ms", "us", "ns", "min" or "day".
@@ -157,7 +171,7 @@ def read(
     if homography is not None:
         is_file = isinstance(homography, (str, os.PathLike))
         homography = (
-            os.path.abspath(str(homography)) if is_file else floats("the homography", homography, (3, 3)).tolist()
+            os.path.abspath(_existing(homography)) if is_file else floats("the homography", homography, (3, 3)).tolist()
         )
     options = {
         "fps": None if fps is None else real("fps", fps),
@@ -170,11 +184,22 @@ def read(
         "foot": bool(foot),
         "scene": scene and one_of("scene", scene, ("shared", "separate")),
         "skip_missing": bool(skip_missing),
-        "map": None if map is None else os.path.abspath(map),
+        "map": None if map is None else os.path.abspath(_existing(map)),
     }
-    tracks = Tracks(_table(source) if hasattr(source, "to_csv") else _paths(source), options)
-    warn(tracks._warnings)
-    return tracks
+    given = list(source) if isinstance(source, Iterable) and not _is_one(source) else [source]
+    if not given or not all(_is_one(own) for own in given):
+        raise InvalidInput(f"tracks come from paths, pandas frames or other `Tracks`, not from {source!r:.60}")
+    parts: list[_Part] = []
+    # Files are read together, since those of one recording may be several.
+    for is_path, group in itertools.groupby(given, key=lambda own: isinstance(own, (str, os.PathLike))):
+        sources: list[Any] = list(group)
+        for own in [[_existing(path) for path in sources]] if is_path else sources:
+            if isinstance(own, Tracks):
+                parts += own._parts
+            else:
+                parts.append(_Part(own if is_path else as_table(own), options))
+                warn(parts[-1].warnings)
+    return Tracks(parts)
 
 
 def as_tracks(source: Source) -> Tracks:
@@ -182,49 +207,19 @@ def as_tracks(source: Source) -> Tracks:
     return source if isinstance(source, Tracks) else read(source)
 
 
+def _is_one(source: object) -> bool:
+    return isinstance(source, (str, os.PathLike, Tracks)) or hasattr(source, "columns")
+
+
+def _existing(path: Any) -> str:
+    if not isinstance(path, (str, os.PathLike)):
+        raise InvalidInput(f"a file is given by its path, not as {path!r:.60}")
+    if not os.path.exists(path):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
+    return str(os.fspath(path))
+
+
 def _text(option: object) -> str | None:
     if isinstance(option, Mapping):
         return ",".join(f"{key}={value}" for key, value in option.items())
     return None if option is None else str(option)
-
-
-def _paths(source: Any) -> list[str]:
-    paths = list(source) if isinstance(source, Iterable) and not isinstance(source, (str, bytes)) else [source]
-    if not paths or not all(isinstance(path, (str, os.PathLike)) for path in paths):
-        raise InvalidInput(f"tracks come from a path, a list of paths, or one pandas frame, not from {source!r:.60}")
-    for path in paths:
-        if not os.path.exists(path):
-            raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), os.fspath(path))
-    return [os.fspath(path) for path in paths]
-
-
-def _table(frame: Any) -> bytes:
-    """A frame as CSV, in which every float keeps its value."""
-    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
-    table = frame.reset_index(named) if named else frame
-    if "case" not in table.columns:
-        table = table.rename(columns={"file": "case"})
-    seconds = {name: table[name].dt.total_seconds() for name, dtype in table.dtypes.items() if dtype.kind == "m"}
-    return bytes(table.assign(**seconds).to_csv(index=False).encode())
-
-
-def _read_table(table: bytes, options: dict[str, Any]) -> tuple[_native.Recordings, list[str], list[str], list[str]]:
-    """The recordings, their names, the notes and the warnings, none of which names the file that they pass through."""
-    with tempfile.TemporaryDirectory() as folder:
-        path = os.path.join(folder, "frame.csv")
-        Path(path).write_bytes(table)
-        try:
-            native, notes, warnings = _native.Recordings.read([path], options)
-        except ReadError as error:
-            if error.path != path:
-                raise
-            place = _FRAME if error.line is None or error.line < 2 else f"{_FRAME}, row {error.line - 2}"
-            cause = error.args[0].removeprefix(path).split(": ", 1)[1]
-            raise ReadError(f"{place}: {cause}", _FRAME, error.line) from None
-    names = [name.removeprefix(path).removeprefix("#") or _FRAME for name in native.names()]
-    return (
-        native,
-        names,
-        [own.replace(path, _FRAME) for own in notes],
-        [own.replace(path, _FRAME) for own in warnings],
-    )
