@@ -47,7 +47,9 @@ FORMULAS = {
     "cross": lambda x: np.cross(x[:3], x[1:]),
     "linear algebra": lambda x: np.linalg.solve(np.diag(x[:3]) + x[3], x[1:]) * np.linalg.det(x.reshape(2, 2)),
     "polynomials": lambda x: np.polyval([1, 0, -2], x) + np.interp(x, [-1, 0.5, 2], [3, 1, 4]) + np.round(x * 7, 1),
-    "booleans": lambda x: ((x > 0) + (x > 1)) * x + (x > 0).astype(float) + np.cumsum(x > 0) + (x[0] > 0).astype(float),
+    "booleans": lambda x: (
+        (1 * (x > 0) + (x > 1)) * x + (x > 0).astype(float) + np.cumsum(x > 0) + (x[0] > 0).astype(float)
+    ),
     "crossed limits": lambda x: np.clip(x, x[3], 1.0),
     "scalars as arrays": lambda x: np.polyval([1, 2, 3], x[0]) + x[1].T.sum() + x[2].reshape(1) + x[3].copy().item(),
     "ranges": lambda x: np.linspace(x[0], x[1], 4) + np.interp(x, [0, 1], [1, 2], left=7, right=x[0]),
@@ -127,6 +129,7 @@ def store_in_floats(x):
         (lambda x: np.linalg.eigvalsh(np.outer(x, x)), "`np.linalg.eigvalsh` cannot"),
         (lambda x: x * 1j, "real numbers"),
         (lambda x: gscioc.array([x, x[0]]), "np.hstack"),
+        (lambda x: np.sum([x[0] > 0, x[1] > 0]), "ambiguous"),
         (lambda x: x[x > 0], "np.where"),
         (lambda x: np.sum(x, where=x > 0), "np.where"),
         (add_to_floats, r"a = a \+ b"),

@@ -47,7 +47,8 @@ def _is(symbol: Symbol, value: float) -> bool:
 # Zeros are dropped so that a sparse matrix times a vector reads only the variables that it depends on.
 def _add(a: Symbol, b: Symbol) -> Symbol:
     if a._op in CONDITIONS and b._op in CONDITIONS:
-        return Symbol("or", a, b)  # As for NumPy's booleans.
+        # NumPy's booleans add as "or", and Python's as numbers.
+        raise TracingError("a sum of two conditions is ambiguous; write `a | b` for either, or `1 * a + b` to count")
     return as_number(b) if _is(a, 0) else as_number(a) if _is(b, 0) else call("+")(a, b)
 
 

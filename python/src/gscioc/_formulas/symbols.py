@@ -284,7 +284,7 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, operands: Iterable[Formula], opti
     shaping = {key: options[key] for key in ("axis", "axes", "keepdims", "initial") if key in options}
     operation = ufunc if name in _PRODUCTS else _on_objects(name, ufunc.nin)
     if name == "add" and method in ("reduce", "accumulate"):
-        operands = [array(operand) * 1 for operand in operands]  # A sum counts conditions, where `+` is their "or".
+        operands = [array(operand) * 1 for operand in operands]  # A sum counts conditions.
     result = getattr(operation, method)(*map(as_symbols, operands), **shaping)
     if out is None:
         return _wrap(result)
