@@ -26,9 +26,12 @@ def explain(
     """Fits a game to pedestrians who meet, and tests whether they react to each other.
 
     The frame has a row for each weight, for the tracker's `noise`, and for the gains of `interaction` and of its
-    `control`, with the columns `value`, `standard_error`, `unit` and `meaning`. Its `attrs` say whether there is
-    `evidence` of interaction, how many `encounters` were used, how many are `outliers` or `unscored`, whether the fit
-    has `converged` and the `reason` that it ended, and the `warnings` on what the game does not explain.
+    `control`, with the columns `value`, `standard_error`, `unit` and `meaning`. The gains are NaN if too few people
+    are on a collision course.
+
+    Its `attrs` say whether there is `evidence` of interaction, how many `encounters` were used, how many are `outliers`
+    or `unscored`, whether the fit has `converged` and the `reason` that it ended, and the `warnings` on what the game
+    does not explain.
 
     Args:
         tracks: What `read` returns, or what it takes.
