@@ -1,13 +1,10 @@
 //! Small dense matrices whose rows are padded to whole vectors.
-//!
-//! As in [`Wide`](crate::lanes::Wide), each vector operation is a function that is optimised once and then inlined.
 
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8};
 
-use crate::lanes::with_instructions;
 use crate::pass::PIVOT_THRESHOLD;
 
 /// Numbers in a [`Quad`].
@@ -37,21 +34,9 @@ impl Size for usize {
     }
 }
 
-/// The first numbers of some pieces.
 #[inline(always)]
-fn load<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, quads: &[Quad]) -> V {
-    with_instructions!(simd, V::from_slice(simd, &quads.as_flattened()[..V::LEN]))
-}
-
-#[inline(always)]
-fn store<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, vector: V, quads: &mut [Quad]) {
-    with_instructions!(simd, vector.store_slice(&mut quads.as_flattened_mut()[..V::LEN]))
-}
-
-/// `sum + factor * vector`.
-#[inline(always)]
-fn multiply_add<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, factor: f64, vector: V, sum: V) -> V {
-    with_instructions!(simd, vector.mul_add(V::splat(simd, factor), sum))
+pub fn load<S: Simd>(simd: S, quad: &Quad) -> f64x4<S> {
+    f64x4::load_array_ref(simd, quad)
 }
 
 /// `target += factor * source`, over the length of `target`.
@@ -59,26 +44,16 @@ fn multiply_add<S: Simd, V: SimdFloat<S, Element = f64>>(simd: S, factor: f64, v
 pub fn add_scaled<S: Simd>(simd: S, target: &mut [Quad], factor: f64, source: &[Quad]) {
     let source = &source[..target.len()];
     // In the same vectors as a product, whose loads can then take their numbers straight from these stores.
-    let ((pairs, last), (source_pairs, source_last)) = (target.as_chunks_mut::<2>(), source.as_chunks::<2>());
+    let ((pairs, last), (source_pairs, source_last)) =
+        (target.as_flattened_mut().as_chunks_mut::<8>(), source.as_flattened().as_chunks::<8>());
     for (target, source) in pairs.iter_mut().zip(source_pairs) {
-        add_scaled_vector::<S, f64x8<S>>(simd, target, factor, source);
+        *target = f64x8::load_array_ref(simd, source)
+            .mul_add(factor, f64x8::load_array_ref(simd, target))
+            .to_array();
     }
-    if !last.is_empty() {
-        add_scaled_vector::<S, f64x4<S>>(simd, last, factor, source_last);
+    if let (Ok(target), Ok(source)) = (<&mut Quad>::try_from(last), <&Quad>::try_from(source_last)) {
+        *target = load(simd, source).mul_add(factor, load(simd, target)).to_array();
     }
-}
-
-#[inline(always)]
-fn add_scaled_vector<S: Simd, V: SimdFloat<S, Element = f64>>(
-    simd: S,
-    target: &mut [Quad],
-    factor: f64,
-    source: &[Quad],
-) {
-    with_instructions!(
-        simd,
-        store(simd, multiply_add::<S, V>(simd, factor, load(simd, source), load(simd, target)), target)
-    )
 }
 
 /// The left factor of a product, which is read one number at a time and so may be transposed.
@@ -159,7 +134,7 @@ impl Product<'_> {
         quad: usize,
         stride: usize,
     ) {
-        let mut sums = [with_instructions!(simd, V::splat(simd, 0.0)); ROWS];
+        let mut sums = [V::splat(simd, 0.0); ROWS];
         for index in 0..self.inner {
             self.accumulate(simd, &mut sums, row, quad, index);
         }
@@ -167,7 +142,7 @@ impl Product<'_> {
             self.accumulate(simd, &mut sums, row, quad, index);
         }
         for (offset, sum) in sums.iter().enumerate() {
-            store(simd, *sum, &mut out[(row + offset) * stride + quad..]);
+            sum.store_slice(&mut out[(row + offset) * stride + quad..].as_flattened_mut()[..V::LEN]);
         }
     }
 
@@ -180,11 +155,14 @@ impl Product<'_> {
         quad: usize,
         index: usize,
     ) {
-        let right: V = load(simd, &self.right[index * self.right_stride + quad..]);
+        let right = V::from_slice(
+            simd,
+            self.right[index * self.right_stride + quad..][..V::LEN / QUAD].as_flattened(),
+        );
         for (offset, sum) in sums.iter_mut().enumerate() {
             let left =
                 self.left.numbers[(row + offset) * self.left.row_stride + index * self.left.inner_stride];
-            *sum = multiply_add(simd, left, right, *sum);
+            *sum = right.mul_add(V::splat(simd, left), *sum);
         }
     }
 }
@@ -203,13 +181,10 @@ pub fn transpose<S: Simd>(simd: S, from: &[Quad], to: &mut [Quad], quads: usize)
 /// The columns of four vectors that stand `stride` apart.
 #[inline(always)]
 fn transposed<S: Simd>(simd: S, block: &[Quad], stride: usize) -> [f64x4<S>; QUAD] {
-    let rows = [&block[0], &block[stride], &block[2 * stride], &block[3 * stride]];
-    with_instructions!(simd, {
-        let even = f64x4::load_array_ref(simd, rows[0]).interleave(f64x4::load_array_ref(simd, rows[2]));
-        let odd = f64x4::load_array_ref(simd, rows[1]).interleave(f64x4::load_array_ref(simd, rows[3]));
-        let (left, right) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
-        [left.0, left.1, right.0, right.1]
-    })
+    let even = load(simd, &block[0]).interleave(load(simd, &block[2 * stride]));
+    let odd = load(simd, &block[stride]).interleave(load(simd, &block[3 * stride]));
+    let (left, right) = (even.0.interleave(odd.0), even.1.interleave(odd.1));
+    [left.0, left.1, right.0, right.1]
 }
 
 #[inline(always)]
