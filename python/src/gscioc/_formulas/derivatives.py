@@ -43,7 +43,7 @@ class Derivatives:
 
     def __init__(self, formula: Formula) -> None:
         symbols = as_symbols(formula)
-        self._formula, self._is_scalar = symbols, symbols.ndim == 0
+        self._formula, self._is_scalar = symbols, symbols.size == 1
         self._trace = trace([as_number(symbol) for symbol in symbols.flat])
         if not self._trace.rows:
             raise InvalidInput("the formula is an empty array")
