@@ -30,6 +30,15 @@ def endless_batch():
     return lambda: game.solve_batch([scenario] * 16, plain_rate=1e-9, max_iterations=10**12)
 
 
+@pytest.fixture
+def ctrl_c():
+    """A process that a shell starts in the background ignores the signal, and Python then leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize("prepare", [endless_solve, endless_fit, endless_batch])
 def test_ctrl_c_stops_work_that_would_never_end(prepare):
     work = prepare()
