@@ -13,7 +13,7 @@ from .symbols import CONDITIONS, Symbol
 #: A step that is used once is written into its user, up to this many characters.
 _WIDTH = 90
 
-# How tightly an expression binds.
+# The levels of precedence, lowest first.
 _BRANCH, _OR, _AND, _COMPARISON, _SUM, _PRODUCT, _UNARY, _POWER, _ATOM = range(9)
 _INFIX = {
     "+": _SUM,
@@ -40,10 +40,10 @@ _NUMPY_NAMES = {
 
 class _Text(NamedTuple):
     text: str
-    tightness: int
+    precedence: int
 
-    def within(self, tightness: int) -> str:
-        return self.text if self.tightness >= tightness else f"({self.text})"
+    def within(self, precedence: int) -> str:
+        return self.text if self.precedence >= precedence else f"({self.text})"
 
 
 class Printer:
@@ -67,8 +67,8 @@ class Printer:
                 has_input.add(place)
             own = [texts[operand] for operand in operands]
             text = self._expression(op, own, numbers, is_typed=not operands or operands[0] in has_input)
-            is_free = not operands or (op == "neg" and own[0].tightness == _ATOM and "(" not in own[0].text)
-            if not is_free and (uses[place] > 1 or len(text.text) > _WIDTH or text.tightness == _BRANCH):
+            is_free = not operands or (op == "neg" and own[0].precedence == _ATOM and "(" not in own[0].text)
+            if not is_free and (uses[place] > 1 or len(text.text) > _WIDTH or text.precedence == _BRANCH):
                 lines.append(self._assignment(f"t{len(lines)}", text.text, is_condition=op in CONDITIONS))
                 text = _Text(f"t{len(lines) - 1}", _ATOM)
                 has_input.add(place)

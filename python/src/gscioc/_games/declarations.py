@@ -139,7 +139,7 @@ class Declarations:
                 "the two bounds are two arguments, as in `bound(u, -1, 1)`; a list is lower bounds alone"
             )
         limits = (-np.inf if low is None else low, np.inf if high is None else high)
-        lows, highs = (spread("a bound", floats("a bound", limit), symbols.shape) for limit in limits)
+        lows, highs = (broadcast("a bound", floats("a bound", limit), symbols.shape) for limit in limits)
         self.records += [("bound", *own, _margin(margin), steps) for own in zip(numbers, lows, highs, strict=True)]
 
     def noise(self, states: Formula, deviation: Formula, covariance: ArrayLike | None) -> None:
@@ -152,7 +152,7 @@ class Declarations:
             matrix = floats("the covariance", covariance, (len(indices), len(indices)))
             self.records.append(("correlated_noise", indices, matrix.ravel().tolist()))
             return
-        deviations = spread("the deviation", as_symbols(deviation), symbols.shape)
+        deviations = broadcast("the deviation", as_symbols(deviation), symbols.shape)
         sizes = [self.factor("a deviation", own, ["param"]) for own in deviations]
         self.records += [("noise", *own) for own in zip(indices, sizes, strict=True)]
 
@@ -179,7 +179,7 @@ class Declarations:
         numbers = [locate(self.layout, argument) for own in traced.arguments.values() for argument in own]
         shape = traced.shape(role)
         kernel(shape)  # Now, so that a fault is reported at the line that has it.
-        return shape, f"{role} at {_caller()}" if name is None else check_name(name), numbers, traced.data
+        return shape, f"{role} at {_source_line()}" if name is None else check_name(name), numbers, traced.data
 
 
 def check_name(name: str) -> str:
@@ -189,8 +189,8 @@ def check_name(name: str) -> str:
     return name
 
 
-def spread(what: str, values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> list[Any]:
-    """One of some values for each number of an array."""
+def broadcast(what: str, values: np.ndarray[Any, Any], shape: tuple[int, ...]) -> list[Any]:
+    """Values broadcast to a shape, as a flat list."""
     try:
         return list(np.broadcast_to(values.reshape(()) if values.size == 1 else values, shape).ravel().tolist())
     except ValueError:
@@ -219,7 +219,7 @@ def _slack(symbol: Symbol) -> Symbol:
     return symbol
 
 
-def _caller() -> str:
+def _source_line() -> str:
     """The file and the line of the user's code that called the package."""
     frame, _ = caller()
     return f"{os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}"

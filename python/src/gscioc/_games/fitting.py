@@ -12,7 +12,7 @@ from .. import _native, _plots, _progress
 from .._checks import Floats, one_of
 from .._errors import InvalidInput, warn
 from .built import Built
-from .layout import by_name, number_names
+from .layout import by_name, merged_shapes, number_names
 from .sensors import Seen, listed, native_observations
 from .trajectories import Runs, Trajectories, Trajectory, native_runs
 
@@ -155,10 +155,7 @@ def fit(sources: Sequence[tuple[Built, Data]], options: dict[str, Any], progress
     if options["players"] is not None and any(observations for _, observations in data):
         raise InvalidInput("`players` chooses whose actions are scored, and observations have no actions")
     options = options | {"objective": _objective(options["objective"], data)}
-    shapes: dict[str, tuple[int, ...]] = {}
-    for name, shape in (item for built, _ in sources for item in built.shapes.items()):
-        if shapes.setdefault(name, shape) != shape:
-            raise InvalidInput(f"the weight `{name}` has the shape {shapes[name]} in one game, and {shape} in another")
+    shapes = merged_shapes(*(built.shapes for built, _ in sources))
     with _progress.observer("fitting", progress) as observer:
         games = [built.native for built, _ in sources]
         result = _fit_of(_native.fit_games(list(zip(games, data, strict=True)), options, observer), shapes)

@@ -160,11 +160,11 @@ class Game(Declarable):
         Raises:
             Unsolved: If none leads to a solution.
         """
-        built = self._build()
-        scenarios = [native_scenario(built, start, steps, copied(contexts), guess) for guess in guesses]
+        built, shared = self._build(), copied(contexts)
+        scenarios = [native_scenario(built, start, steps, shared, guess) for guess in guesses]
         solutions = []
         for native in _native.solve_distinct(built.native, scenarios, solve_options(None, None, None)):
-            outcome = outcome_of(built, native, copied(contexts))
+            outcome = outcome_of(built, native, shared)
             if isinstance(outcome, Unsolved):
                 raise outcome
             solutions.append(outcome)
@@ -294,7 +294,8 @@ class Game(Declarable):
         """What each recording of an observed game says of its states, or `None` if it has no solution."""
         built = self._build()
         posteriors = _native.smooth(built.native, sensors.native_observations(built, observations))
-        return [posterior_of(own, self.state_names) for own in posteriors]
+        state_names = self.state_names
+        return [posterior_of(own, state_names) for own in posteriors]
 
     def _player_name(self, name: str) -> str:
         return one_of("player", name, self._declarations.players)

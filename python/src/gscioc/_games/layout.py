@@ -30,6 +30,15 @@ def number_names(name: str, shape: tuple[int, ...]) -> list[str]:
     return [str(Input(name, shape, position)) for position in range(math.prod(shape))]
 
 
+def merged_shapes(*all_shapes: Mapping[str, tuple[int, ...]]) -> dict[str, tuple[int, ...]]:
+    """The shapes of several sets of weights, in which weights of the same name are one weight."""
+    merged: dict[str, tuple[int, ...]] = {}
+    for name, shape in (item for shapes in all_shapes for item in shapes.items()):
+        if merged.setdefault(name, shape) != shape:
+            raise InvalidInput(f"the weight `{name}` is given with two shapes, {merged[name]} and {shape}")
+    return merged
+
+
 def locate(layout: Layout, argument: Argument) -> tuple[str, int]:
     """The kind of a number, and its index among those of that kind in the order declared."""
     kind, (name, shape, position, _) = argument

@@ -14,8 +14,8 @@ from .._checks import Floats, floats
 from .._errors import InvalidInput
 from .._formulas.symbols import Formula, as_symbols
 from .built import Built
-from .declarations import check_name, spread
-from .layout import Contexts, Setting, copied, declared, number_names, settings
+from .declarations import broadcast, check_name
+from .layout import Contexts, Setting, copied, declared, merged_shapes, number_names, settings
 
 #: The name of a state number, a value for it, and the name of the weight if that is fitted.
 Quantity: TypeAlias = tuple[str, float, str | None]
@@ -43,10 +43,9 @@ class _Quantities:
         values = floats(what, given.value if isinstance(given, Fitted) else given)
         weights = np.full(values.shape, None)
         if isinstance(given, Fitted):
-            if self._shapes.setdefault(check_name(given.name), values.shape) != values.shape:
-                raise InvalidInput(f"the weight `{given.name}` is given with two shapes")
+            self._shapes = merged_shapes(self._shapes, {check_name(given.name): values.shape})
             weights.flat[:] = number_names(given.name, values.shape)
-        each = (spread(what, own, symbols.shape) for own in (values, weights))
+        each = (broadcast(what, own, symbols.shape) for own in (values, weights))
         return list(zip(_names(what, symbols), *each, strict=True))
 
 
@@ -134,10 +133,8 @@ def observed(built: Built, sensor: Sensor, prior: Prior | None) -> Built:
     """The game with a sensor and a prior."""
     if not isinstance(sensor, Sensor):
         raise InvalidInput(f"the sensor must be a `gscioc.Sensor`, not {sensor!r:.60}")
-    native, shapes = native_prior(prior), dict(built.shapes)
-    for name, shape in [*sensor._shapes.items(), *(prior or Prior())._shapes.items()]:
-        if shapes.setdefault(name, shape) != shape:
-            raise InvalidInput(f"the weight `{name}` is given with two shapes")
+    native = native_prior(prior)
+    shapes = merged_shapes(built.shapes, sensor._shapes, (prior or Prior())._shapes)
     return built.changed("observed", sensor._readings, sensor._angles, native, shapes=shapes)
 
 
